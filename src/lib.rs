@@ -29,6 +29,7 @@ pub mod formats;
 pub mod grid;
 mod mesher;
 mod report;
+mod transfer;
 pub mod tree;
 mod workflow;
 

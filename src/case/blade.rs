@@ -5,7 +5,7 @@
 
 mod conditions;
 mod material;
-mod quantity;
+pub(super) mod quantity;
 mod shape;
 mod summary;
 mod surface;
@@ -90,7 +90,7 @@ fn inspect<P: Part, T>(
     root.get(&path).map(look).transpose().map_err(|error| error.at(format!("node /{path}")))
 }
 
-fn empty_base(name: &str) -> Node {
+pub(super) fn empty_base(name: &str) -> Node {
     nodes::base(name, if name == BLADE { 2 } else { 3 }, 3)
         .with_children([nodes::word("DataClass", "Dimensional"), quantity::units("Rankine")])
 }

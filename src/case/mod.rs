@@ -11,6 +11,7 @@ pub(crate) mod layout;
 pub(crate) mod motion;
 pub(crate) mod nodes;
 pub(crate) mod runs;
+pub(crate) mod solid;
 pub(crate) mod solution;
 pub(crate) mod state;
 pub(crate) mod stepping;

@@ -2,6 +2,7 @@
 
 mod coordinates;
 mod curve;
+pub(crate) mod element;
 mod handedness;
 mod index;
 mod join;

@@ -1,6 +1,7 @@
 //! The jobs that read a case, compute, and commit what they find.
 
 pub(crate) mod annulus;
+pub(crate) mod blade_wall;
 pub(crate) mod check;
 pub(crate) mod connect;
 pub(crate) mod flow;

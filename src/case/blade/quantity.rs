@@ -7,13 +7,13 @@ use crate::{Error, Result};
 /// Standard gravity in in/s2: CGNS has no unit of force, so lbf becomes lbm in/s2.
 const GRAVITY: f64 = 9.80665 / super::METRES_PER_INCH;
 
-pub(super) fn units(temperature: &str) -> Node {
+pub(crate) fn units(temperature: &str) -> Node {
     nodes::units(["PoundMass", "Inch", "Second", temperature, "Degree"])
 }
 
 /// The unit of an array's numbers.
 #[derive(Clone, Copy)]
-pub(super) enum Unit {
+pub(crate) enum Unit {
     Unknown,
     Ratio,
     /// Powers of mass, length, time, temperature and angle in the base's units.
@@ -23,13 +23,14 @@ pub(super) enum Unit {
     Scaled(&'static str, f64),
 }
 
-pub(super) const INCH: Unit = Unit::Base([0, 1, 0, 0, 0]);
-pub(super) const TEMPERATURE: Unit = Unit::Base([0, 0, 0, 1, 0]);
-pub(super) const PER_DEGREE: Unit = Unit::Base([0, 0, 0, -1, 0]);
-pub(super) const ANGLE: Unit = Unit::Base([0, 0, 0, 0, 1]);
-pub(super) const PSI: Unit = Unit::Scaled("psi, converting to lbm/(in s2)", GRAVITY);
-pub(super) const DENSITY: Unit = Unit::Scaled("lbf s2/in4, converting to lbm/in3", GRAVITY);
-pub(super) const RPM: Unit = Unit::Scaled("rev/min, converting to deg/s", 6.0);
+pub(crate) const INCH: Unit = Unit::Base([0, 1, 0, 0, 0]);
+pub(crate) const TEMPERATURE: Unit = Unit::Base([0, 0, 0, 1, 0]);
+pub(crate) const PER_DEGREE: Unit = Unit::Base([0, 0, 0, -1, 0]);
+pub(crate) const ANGLE: Unit = Unit::Base([0, 0, 0, 0, 1]);
+pub(crate) const PSI: Unit = Unit::Scaled("psi, converting to lbm/(in s2)", GRAVITY);
+pub(crate) const DENSITY: Unit = Unit::Scaled("lbf s2/in4, converting to lbm/in3", GRAVITY);
+pub(crate) const POUND_FORCE: Unit = Unit::Scaled("lbf, converting to lbm in/s2", GRAVITY);
+pub(crate) const RPM: Unit = Unit::Scaled("rev/min, converting to deg/s", 6.0);
 
 impl Unit {
     pub fn describe(self, array: Node) -> Node {
@@ -55,13 +56,13 @@ impl Unit {
 }
 
 /// The names and units of a table's columns.
-pub(super) type Columns<const N: usize> = [(&'static str, Unit); N];
+pub(crate) type Columns<const N: usize> = [(&'static str, Unit); N];
 
-pub(super) const XYZ: Columns<3> =
+pub(crate) const XYZ: Columns<3> =
     [("CoordinateX", INCH), ("CoordinateY", INCH), ("CoordinateZ", INCH)];
 
 /// An array of the given shape for each column.
-pub(super) fn columns<const N: usize>(
+pub(crate) fn columns<const N: usize>(
     names: &Columns<N>,
     shape: &[usize],
     rows: &[[f64; N]],
@@ -73,26 +74,26 @@ pub(super) fn columns<const N: usize>(
     })
 }
 
-pub(super) fn whole_numbers(name: &str, shape: &[usize], values: &[usize]) -> Node {
+pub(crate) fn whole_numbers(name: &str, shape: &[usize], values: &[usize]) -> Node {
     Unit::Ratio.describe(nodes::array(name, nodes::indices(shape, values)))
 }
 
-pub(super) fn damaged(problem: String) -> Error {
+pub(crate) fn damaged(problem: String) -> Error {
     Error::invalid(problem, "import the blade files again")
 }
 
-pub(super) fn child<'a>(parent: &'a Node, name: &str) -> Result<&'a Node> {
+pub(crate) fn child<'a>(parent: &'a Node, name: &str) -> Result<&'a Node> {
     parent.get(name).ok_or_else(|| damaged(format!("{name} is missing")))
 }
 
-pub(super) fn expect_length(name: &str, found: usize, expected: usize) -> Result<()> {
+pub(crate) fn expect_length(name: &str, found: usize, expected: usize) -> Result<()> {
     if found == expected {
         return Ok(());
     }
     Err(damaged(format!("found {found} values in {name}, expected {expected}")))
 }
 
-pub(super) fn read_numbers(parent: &Node, name: &str) -> Result<Vec<f64>> {
+pub(crate) fn read_numbers(parent: &Node, name: &str) -> Result<Vec<f64>> {
     let numbers = child(parent, name)?.numbers()?;
     match numbers.iter().find(|number| !number.is_finite()) {
         Some(number) => Err(damaged(format!("found {number} in {name}, expected finite numbers"))),
@@ -100,13 +101,13 @@ pub(super) fn read_numbers(parent: &Node, name: &str) -> Result<Vec<f64>> {
     }
 }
 
-pub(super) fn read_scalar(parent: &Node, name: &str) -> Result<Option<f64>> {
+pub(crate) fn read_scalar(parent: &Node, name: &str) -> Result<Option<f64>> {
     let Some(node) = parent.get(name) else { return Ok(None) };
     expect_length(name, node.data.as_ref().map_or(0, Data::len), 1)?;
     Ok(read_numbers(parent, name)?.first().copied())
 }
 
-pub(super) fn read_columns<const N: usize>(
+pub(crate) fn read_columns<const N: usize>(
     parent: &Node,
     names: &Columns<N>,
 ) -> Result<Vec<[f64; N]>> {
@@ -120,7 +121,7 @@ pub(super) fn read_columns<const N: usize>(
         .collect())
 }
 
-pub(super) fn read_whole_numbers(parent: &Node, name: &str, length: usize) -> Result<Vec<usize>> {
+pub(crate) fn read_whole_numbers(parent: &Node, name: &str, length: usize) -> Result<Vec<usize>> {
     let node = child(parent, name)?;
     expect_length(name, node.data.as_ref().map_or(0, Data::len), length)?;
     let convert = |value: i64| {

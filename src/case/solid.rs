@@ -1,0 +1,252 @@
+//! A structural mesh and its results, as an unstructured zone of the `Structure` base.
+//!
+//! The zone has no iterative pointers and each array has a name of its own, so that a viewer
+//! shows the results and all the modes at every step of the flow.
+
+mod elements;
+
+use super::blade::quantity::{self, INCH, PSI, TEMPERATURE, Unit};
+use super::blade::{self, STRUCTURE, State};
+use super::nodes::{self, group, word};
+use super::{boundary, layout, zone};
+use crate::Result;
+use crate::grid::Point;
+use crate::grid::element::{Element, outer_faces};
+use crate::transfer::Surface;
+use crate::tree::Node;
+
+const RESULTS: &str = "Results";
+const NUMBERING: &str = "Numbering";
+const VIBRATION: &str = "Vibration";
+const HERTZ: Unit = Unit::Base([0, 0, -1, 0, 0]);
+pub(crate) const DISPLACEMENT: &str = "Displacement";
+
+/// A mesh, in inches unless it `is_foreign`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Solid {
+    pub nodes: Vec<Point>,
+    /// In Abaqus's node order. They are stored in runs of one kind, so sort a mixed mesh by kind.
+    pub elements: Vec<Element>,
+    /// Another program's numbers for the nodes, or none.
+    pub node_ids: Vec<usize>,
+    pub face_sets: Vec<FaceSet>,
+    /// A value at each node. The name gives the unit: `Displacement*` is in inches, `*Stress*` and
+    /// `Pressure*` in psi, `Temperature*` in Rankine and `Force*` in lbf; others are ratios.
+    pub fields: Vec<(String, Vec<f64>)>,
+    pub modes: Vec<Mode>,
+    /// Its lengths, displacements and frame are another program's, and not known.
+    pub is_foreign: bool,
+}
+
+/// A named part of the surface.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct FaceSet {
+    pub name: String,
+    /// Each face's element, and its number there as [`Element::face`] takes it.
+    pub faces: Vec<(usize, usize)>,
+}
+
+/// A shape of vibration, of any amplitude. The motion is Re((real + i imaginary) exp(i omega t)).
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Mode {
+    /// In hertz.
+    pub frequency: f64,
+    pub real: Vec<Point>,
+    /// Empty for a real mode.
+    pub imaginary: Vec<Point>,
+    /// Positive if each blade leads the one before it, counted right-handed about +x.
+    pub nodal_diameter: Option<i32>,
+}
+
+fn unit_of(name: &str, is_foreign: bool) -> Unit {
+    match name {
+        _ if name.starts_with("Coordinate") || name.starts_with(DISPLACEMENT) => {
+            if is_foreign {
+                Unit::Unknown
+            } else {
+                INCH
+            }
+        }
+        _ if name.contains("Stress") || name.starts_with("Pressure") => PSI,
+        _ if name.starts_with("Temperature") => TEMPERATURE,
+        _ if name.starts_with("Force") => quantity::POUND_FORCE,
+        _ => Unit::Ratio,
+    }
+}
+
+fn components(stem: &str, vectors: &[Point]) -> [(String, Vec<f64>); 3] {
+    [0, 1, 2].map(|d| {
+        (format!("{stem}{}", ['X', 'Y', 'Z'][d]), vectors.iter().map(|vector| vector[d]).collect())
+    })
+}
+
+/// The arrays `<stem>X`, `Y` and `Z`, which viewers join into a vector.
+pub(crate) fn vector_nodes(stem: &str, vectors: &[Point], is_foreign: bool) -> [Node; 3] {
+    components(stem, vectors).map(|(name, values)| unit_of(&name, is_foreign).array(&name, &values))
+}
+
+fn read_sized(parent: &Node, name: &str, count: usize) -> Result<Vec<f64>> {
+    let values = quantity::read_numbers(parent, name)?;
+    quantity::expect_length(name, values.len(), count).map(|()| values)
+}
+
+pub(crate) fn read_vectors(parent: &Node, stem: &str, count: usize) -> Result<Vec<Point>> {
+    let [x, y, z] = ['X', 'Y', 'Z'].map(|axis| read_sized(parent, &format!("{stem}{axis}"), count));
+    Ok(x?.into_iter().zip(y?).zip(z?).map(|((x, y), z)| Point::new(x, y, z)).collect())
+}
+
+impl Mode {
+    /// The name of the mode with this number, from 1.
+    pub(crate) fn name(number: usize) -> String {
+        format!("Mode{number:04}")
+    }
+
+    pub(crate) fn to_node(&self, name: &str) -> Node {
+        let diameter = self
+            .nodal_diameter
+            .map(|count| Unit::Ratio.describe(nodes::integers("NodalDiameter", &[count])));
+        let frequency = HERTZ.array("Frequency", &[self.frequency]);
+        let mut node = Node::new(name, "FlowSolution_t")
+            .with_children(vector_nodes(name, &self.real, false))
+            .with_children([group(VIBRATION, [frequency]).with_children(diameter)]);
+        if !self.imaginary.is_empty() {
+            node.children.extend(vector_nodes(&format!("{name}Imaginary"), &self.imaginary, false));
+        }
+        node
+    }
+
+    fn from_node(node: &Node, count: usize) -> Result<Self> {
+        let imaginary = format!("{}Imaginary", node.name);
+        Ok(Self {
+            frequency: node.number_at("Vibration/Frequency")?.unwrap_or(0.0),
+            real: read_vectors(node, &node.name, count)?,
+            imaginary: match node.get(&format!("{imaginary}X")) {
+                Some(_) => read_vectors(node, &imaginary, count)?,
+                None => vec![],
+            },
+            nodal_diameter: node.number_at("Vibration/NodalDiameter")?.map(|count| count as i32),
+        })
+    }
+}
+
+impl Solid {
+    /// The zone of our own solver's mesh: `Solid`, `ColdSolid` and so on.
+    pub(crate) fn name(state: State) -> String {
+        format!("{}Solid", if state == State::Hot { "" } else { state.name() })
+    }
+
+    /// The names of the case's meshes, oldest first.
+    pub(crate) fn names(root: &Node) -> Vec<&str> {
+        let zones = root.get(STRUCTURE).into_iter().flat_map(|base| base.labelled("Zone_t"));
+        let is_solid = |zone: &&Node| !zone::is_structured(zone) && elements::has_volume(zone);
+        zones.filter(is_solid).map(|zone| zone.name.as_str()).collect()
+    }
+
+    pub(crate) fn field(&self, name: &str) -> Option<&[f64]> {
+        self.fields.iter().find(|field| field.0 == name).map(|field| &field.1[..])
+    }
+
+    /// The fields `<stem>X`, `Y` and `Z`.
+    pub(crate) fn vectors(&self, stem: &str) -> Option<Vec<Point>> {
+        let [x, y, z] = ['X', 'Y', 'Z'].map(|axis| self.field(&format!("{stem}{axis}")));
+        Some(x?.iter().zip(y?).zip(z?).map(|((x, y), z)| Point::new(*x, *y, *z)).collect())
+    }
+
+    pub(crate) fn set_field(&mut self, name: &str, values: Vec<f64>) {
+        self.fields.retain(|field| field.0 != name);
+        self.fields.push((name.into(), values));
+    }
+
+    pub(crate) fn set_vectors(&mut self, stem: &str, vectors: &[Point]) {
+        for (name, values) in components(stem, vectors) {
+            self.set_field(&name, values);
+        }
+    }
+
+    /// Some faces, over all the nodes: values on the surface are indexed as those of the mesh.
+    pub(crate) fn surface_of(&self, faces: impl IntoIterator<Item = (usize, usize)>) -> Surface {
+        let faces = faces.into_iter().map(|(element, face)| self.elements[element].face(face));
+        Surface { points: self.nodes.clone(), faces: faces.collect() }
+    }
+
+    /// The whole outer surface.
+    pub(crate) fn surface(&self) -> Surface {
+        self.surface_of(outer_faces(&self.elements))
+    }
+
+    pub(crate) fn read(root: &Node, name: &str) -> Result<Option<Self>> {
+        let path = format!("{STRUCTURE}/{name}");
+        let zone = root.get(&path).filter(|node| node.label == "Zone_t");
+        zone.map(Self::from_node).transpose().map_err(|error| error.at(format!("node /{path}")))
+    }
+
+    /// Adds or replaces the zone of this name, and adds the base if there is none.
+    pub(crate) fn write(&self, root: &mut Node, name: &str) {
+        let base = structure_base(root);
+        for set in &self.face_sets {
+            let family = elements::family_name(&set.name, base);
+            boundary::ensure_family(base, &family, "BCGeneral");
+        }
+        let zone = self.to_node(name, base);
+        base.put(zone);
+    }
+
+    fn to_node(&self, name: &str, base: &Node) -> Node {
+        let mut zone = unstructured_zone(name, &self.nodes, self.elements.len(), self.is_foreign);
+        elements::write(&mut zone, &self.elements, &self.face_sets, base);
+        if !self.node_ids.is_empty() {
+            let ids = quantity::whole_numbers("NodeId", &[self.node_ids.len()], &self.node_ids);
+            zone.put(group(NUMBERING, [ids]));
+        }
+        if !self.fields.is_empty() {
+            zone.put(results_node(&self.fields, self.is_foreign));
+        }
+        zone.with_children((1..).zip(&self.modes).map(|(n, mode)| mode.to_node(&Mode::name(n))))
+    }
+
+    fn from_node(zone: &Node) -> Result<Self> {
+        let grid = quantity::child(zone, zone::GRID)?;
+        let first = quantity::child(grid, "CoordinateX")?;
+        let count = first.data.as_ref().map_or(0, |data| data.len());
+        let (elements, face_sets) = elements::read(zone, count)?;
+        let arrays = zone.get(RESULTS).into_iter().flat_map(|results| {
+            let field =
+                |array: &Node| Ok((array.name.clone(), read_sized(results, &array.name, count)?));
+            results.labelled("DataArray_t").map(field)
+        });
+        let modes = (1..).map_while(|number| zone.get(&Mode::name(number)));
+        let ids = zone.get(NUMBERING).map(|ids| quantity::read_whole_numbers(ids, "NodeId", count));
+        Ok(Self {
+            nodes: read_vectors(grid, "Coordinate", count)?,
+            elements,
+            node_ids: ids.transpose()?.unwrap_or_default(),
+            face_sets,
+            fields: arrays.collect::<Result<_>>()?,
+            modes: modes.map(|node| Mode::from_node(node, count)).collect::<Result<_>>()?,
+            is_foreign: first.get("DataClass").is_some(),
+        })
+    }
+}
+
+pub(crate) fn structure_base(root: &mut Node) -> &mut Node {
+    if root.get(STRUCTURE).is_none() {
+        layout::add_base(root, blade::empty_base(STRUCTURE));
+    }
+    root.ensure(STRUCTURE, "CGNSBase_t")
+}
+
+fn unstructured_zone(name: &str, points: &[Point], cells: usize, is_foreign: bool) -> Node {
+    let grid = Node::new(zone::GRID, "GridCoordinates_t").with_children(vector_nodes(
+        "Coordinate",
+        points,
+        is_foreign,
+    ));
+    Node::new(name, "Zone_t")
+        .with_data(nodes::indices(&[1, 3], &[points.len(), cells, 0]))
+        .with_children([word("ZoneType", "Unstructured"), grid])
+}
+
+pub(crate) fn results_node(fields: &[(String, Vec<f64>)], is_foreign: bool) -> Node {
+    let arrays = fields.iter().map(|(name, values)| unit_of(name, is_foreign).array(name, values));
+    Node::new(RESULTS, "FlowSolution_t").with_children(arrays)
+}

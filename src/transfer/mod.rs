@@ -1,0 +1,11 @@
+//! Moves values between surfaces that do not match, and a surface's motion into a volume grid.
+
+mod project;
+mod shape;
+mod surface;
+mod topology;
+mod weights;
+
+pub(crate) use surface::Surface;
+pub(crate) use topology::{Link, Topology};
+pub(crate) use weights::Weights;
