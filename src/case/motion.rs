@@ -7,6 +7,9 @@ use crate::Result;
 use crate::grid::{Periodicity, Point};
 use crate::tree::{Data, Node, Values};
 
+/// The child of a deformation whose periodic faces meet only after a lag in time.
+pub(crate) const PHASE_LAG: &str = "PhaseLag";
+
 /// Where a zone has moved as a whole. Start from `RigidMotion::default()`, which is rest.
 ///
 /// A point p goes to `origins[1] + R (p - origins[0])`, where R turns about x, then y, then z.

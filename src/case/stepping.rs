@@ -290,12 +290,16 @@ impl Editor {
         step: Step,
         zones: impl IntoIterator<Item = ZoneStep>,
     ) -> Result<usize> {
-        self.attempt(|root| append(root, step, zones))
+        self.attempt(|root| append_named(root, &fresh_step(root, step)?, zones))
     }
 }
 
-fn append(root: &mut Node, step: Step, parts: impl IntoIterator<Item = ZoneStep>) -> Result<usize> {
-    let names = fresh_step(root, step)?;
+/// Adds a step whose nodes get the names that [`fresh_step`] gave.
+pub(crate) fn append_named(
+    root: &mut Node,
+    names: &NewStep,
+    parts: impl IntoIterator<Item = ZoneStep>,
+) -> Result<usize> {
     for part in parts {
         let unknown = Error::usage(
             format!("the flow has no zone {:?}", part.zone),
@@ -311,13 +315,13 @@ fn append(root: &mut Node, step: Step, parts: impl IntoIterator<Item = ZoneStep>
             .position(|node| node.label == "Zone_t" && node.name == part.zone)
             .ok_or(unknown)?;
         let zone = Zone::of_any_type(base, &base.children[at])?;
-        let nodes = part.into_nodes(&zone, &names).map_err(|error| error.at(zone.path()))?;
+        let nodes = part.into_nodes(&zone, names).map_err(|error| error.at(zone.path()))?;
         nodes.into_iter().for_each(|node| base.children[at].put(node));
     }
     let mut count = 0;
     for base in layout::flow_bases_mut(root) {
         count = steps::moments(base)?.len();
-        steps::write(base, count, std::slice::from_ref(&names))?;
+        steps::write(base, count, std::slice::from_ref(names))?;
     }
     Ok(count)
 }

@@ -4,8 +4,10 @@ mod project;
 mod shape;
 mod surface;
 mod topology;
+mod volume;
 mod weights;
 
 pub(crate) use surface::Surface;
 pub(crate) use topology::{Link, Topology};
+pub(crate) use volume::{Moved, Passage, Refusal};
 pub(crate) use weights::Weights;

@@ -128,6 +128,13 @@ impl Topology {
         self.starts[block] + offset(self.sizes[block], at)
     }
 
+    /// The inverse of [`vertex`](Self::vertex).
+    pub(crate) fn locate(&self, vertex: usize) -> (usize, [usize; 3]) {
+        let block = self.starts.partition_point(|&start| start <= vertex) - 1;
+        let ([ni, nj, _], own) = (self.sizes[block], vertex - self.starts[block]);
+        (block, [own % ni, own / ni % nj, own / (ni * nj)])
+    }
+
     /// The lowest vertex of a vertex's class, and by how many pitches it lies beyond that.
     pub(crate) fn leader(&self, vertex: usize) -> (usize, i32) {
         (self.leaders[vertex].0 as usize, self.leaders[vertex].1)

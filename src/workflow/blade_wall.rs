@@ -44,6 +44,7 @@ impl Patch {
 /// The original flow grid, in the file's numbers.
 pub(crate) struct FlowGrid {
     pub blocks: Vec<Coordinates>,
+    pub links: Vec<Link>,
     pub topology: Topology,
     /// The inches in a unit of the coordinates; 1 where the case has no units.
     pub inches: f64,
@@ -109,10 +110,10 @@ impl FlowGrid {
         let inches = zones[0].length_in_metres()?.map_or(1.0, |metres| metres / METRES_PER_INCH);
         // A unit of one inch that came by way of feet is not quite 1.
         let inches = if (inches - 1.0).abs() < 1e-12 { 1.0 } else { inches };
-        Ok(Self { topology: Topology::new(&blocks, &links)?, blocks, inches })
+        Ok(Self { topology: Topology::new(&blocks, &links)?, blocks, links, inches })
     }
 
-    fn patch(&self, block: usize, name: &str, range: Range) -> Option<Patch> {
+    pub(crate) fn patch(&self, block: usize, name: &str, range: Range) -> Option<Patch> {
         let face = range.face(self.blocks[block].size())?;
         let points = &self.blocks[block];
         let last = points.size().map(|count| count - 2);

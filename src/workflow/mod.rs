@@ -4,6 +4,7 @@ pub(crate) mod annulus;
 pub(crate) mod blade_wall;
 pub(crate) mod check;
 pub(crate) mod connect;
+pub(crate) mod deform;
 pub(crate) mod flow;
 pub(crate) mod mesh;
 pub(crate) mod probe;
