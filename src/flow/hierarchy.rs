@@ -203,9 +203,12 @@ fn bisect(
     bisect(second, middle..ranks.end, lines, shares);
 }
 
-/// Cuts across the longest direction, so that the first part has about `cells`.
+/// Cuts so that the first part has about `cells`. Short rows vectorise badly, so the longest
+/// direction is cut only where it is twice the next.
 fn cut(share: Share, cells: usize, lines: &[Vec<usize>; 3]) -> Option<[Share; 2]> {
-    let d = (0..3).rev().max_by_key(|&d| share.range.size()[d])?;
+    let (size, mut by_length) = (share.range.size(), [0, 1, 2]);
+    by_length.sort_by_key(|&d| std::cmp::Reverse(size[d]));
+    let d = by_length[usize::from(size[by_length[0]] < 2 * size[by_length[1]])];
     let (start, end) = (share.range.start[d], share.range.end[d]);
     let miss = |line: &usize| ((line - start) * (load(&share) / (end - start))).abs_diff(cells);
     let line = lines[d]

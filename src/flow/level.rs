@@ -7,11 +7,12 @@ use rayon::prelude::*;
 use super::boundary::{self, Boundaries, Context};
 use super::halo::{Cargo, Halo};
 use super::kernels::inviscid::{Floors, Inviscid};
-use super::kernels::lines::STRIP;
+use super::kernels::lines::{SCRATCH_ARRAYS, STRIP};
 use super::kernels::smoothing::Smoothing;
-use super::kernels::stage::{BlockSmoothing, PlaneNorm, Propose, Residual, TimeStep, Update};
+use super::kernels::stage::{BlockSmoothing, PlaneNorm, Propose, Residual, Update};
+use super::kernels::time_step::TimeStep;
 use super::kernels::viscous::{Gradients, Properties, Viscous};
-use super::kernels::{Phase, SCRATCH_ARRAYS, Work};
+use super::kernels::{Phase, Work};
 use super::piece::{Layout, Piece, slot};
 use super::problem::{Model, Problem};
 use super::simd::{Kernel, Lanes, Real, Storage};
@@ -178,11 +179,12 @@ impl<T: Real> Level<T> {
         }
     }
 
-    /// Writes `FROZEN`: the viscous residual and any forcing.
-    fn freeze(&mut self, role: Role, shared: &Shared<T>) {
+    /// Writes `FROZEN`, the viscous residual with any forcing, and the time step if one is given.
+    fn freeze(&mut self, role: Role, time_step: Option<TimeStep>, shared: &Shared<T>) {
         let (Problem { gas, model, .. }, forced) =
             (shared.problem, role == Role::Correction { forced: true });
         if *model == Model::Euler {
+            time_step.iter().for_each(|step| self.run(Over::Planes, step, shared));
             return self.run(
                 Over::Planes,
                 &Combine {
@@ -203,12 +205,16 @@ impl<T: Real> Level<T> {
         }
         let context = self.context(role, shared);
         boundary::rub_walls(&mut self.pieces, context);
-        self.run(Over::Planes, &Viscous { gas: *gas, thin: !role.is_solution(), forced }, shared);
+        self.run(
+            Over::Planes,
+            &Viscous { gas: *gas, thin: !role.is_solution(), forced, time_step },
+            shared,
+        );
     }
 
     /// Writes the whole residual to `CHANGE`.
     pub(super) fn residual(&mut self, role: Role, shared: &Shared<T>) {
-        self.freeze(role, shared);
+        self.freeze(role, None, shared);
         self.run(Over::Planes, &Residual(Self::flux(role, shared.problem)), shared);
     }
 
@@ -247,17 +253,13 @@ impl<T: Real> Level<T> {
                 strength: strength.map(|factor| factor * IMPLICIT),
             })
         });
-        self.freeze(role, shared);
         let thinnest = smoothing.map(|_| THINNEST);
         // Without smoothing, first-order dissipation halves the stable step.
         let is_second_order = matches!(role, Role::Solution { second_order: true, .. });
         let cfl =
             if smoothing.is_some() || is_second_order { shared.cfl } else { 0.5 * shared.cfl };
-        self.run(
-            Over::Planes,
-            &TimeStep { gas: *gas, cfl, viscous: *model != Model::Euler, thinnest },
-            shared,
-        );
+        let viscous = *model != Model::Euler;
+        self.freeze(role, Some(TimeStep { gas: *gas, cfl, viscous, thinnest }), shared);
         if let Role::Solution { update_turbulence: true, .. } = role {
             self.advance_turbulence(profiles, shared);
         }

@@ -27,29 +27,29 @@ pub(super) mod slot {
     /// 1 in the cells that are solved.
     pub const LIVE: usize = 35;
     pub const TEMPERATURE: usize = 36;
-    /// The time step over the volume.
-    pub const STEP: usize = 37;
-    /// The largest diffusivity over the volume.
-    pub const DIFFUSION: usize = 38;
-    pub const VISCOSITY: usize = 39;
-    pub const EDDY: usize = 40;
+    /// The speed of sound at the start of a step, the time step over the volume, and the largest
+    /// diffusivity over the volume.
+    pub const SOUND: usize = 37;
+    pub const STEP: usize = 38;
+    pub const VISCOSITY: usize = 40;
+    pub const EDDY: usize = 41;
     /// The Spalart-Allmaras variable.
-    pub const NU: usize = 41;
-    pub const WALL_DISTANCE: usize = 42;
+    pub const NU: usize = 42;
+    pub const WALL_DISTANCE: usize = 43;
     /// The magnitude of vorticity.
-    pub const SPIN: usize = 43;
+    pub const SPIN: usize = 44;
     /// The last state that was known to be good, with its `NU`.
-    pub const SAVED: usize = 44;
+    pub const SAVED: usize = 45;
     /// The running mean of the state and `NU`, while oscillations are damped.
-    pub const MEAN: usize = 50;
+    pub const MEAN: usize = 51;
     /// The frame's velocity in y and z.
-    pub const FRAME: usize = 56;
-    pub const FINE_COUNT: usize = 58;
+    pub const FRAME: usize = 57;
+    pub const FINE_COUNT: usize = 59;
     /// On a coarse level, what makes its residual that of the finer one.
-    pub const FORCING: usize = 58;
+    pub const FORCING: usize = 59;
     /// On a coarse level, the state that it was given.
-    pub const GIVEN: usize = 63;
-    pub const COARSE_COUNT: usize = 68;
+    pub const GIVEN: usize = 64;
+    pub const COARSE_COUNT: usize = 69;
 }
 
 const GHOSTS: usize = 2;
@@ -170,8 +170,8 @@ pub(super) struct Piece<T> {
     pub passages: f64,
     /// Sorted by direction and index.
     pub faces: Vec<BoundaryFace>,
-    /// For each direction and plane, its part of `faces`.
-    pub faces_by_plane: [Vec<Span<usize>>; 3],
+    /// For each direction and each row of every plane, ghosts' included, where its `faces` start.
+    face_starts: [Vec<u32>; 3],
     arrays: Storage<T>,
 }
 
@@ -189,7 +189,7 @@ impl<T: Real> Piece<T> {
             rate: block.rate,
             passages: block.passages,
             faces: vec![],
-            faces_by_plane: Default::default(),
+            face_starts: Default::default(),
             arrays,
         };
         let view = piece.view();
@@ -211,14 +211,41 @@ impl<T: Real> Piece<T> {
         piece
     }
 
+    pub(super) fn set_faces(&mut self, mut faces: Vec<BoundaryFace>) {
+        let layout = self.layout;
+        faces.sort_by_key(|face| (face.direction, face.index));
+        self.face_starts = [0, 1, 2].map(|direction| {
+            let start = |[j, k, _]: [usize; 3]| {
+                faces.partition_point(|face| {
+                    (face.direction, face.index) < (direction, layout.row(j, k))
+                }) as u32
+            };
+            indices([layout.cells[1] + 2, layout.cells[2] + 1, 1]).map(start).collect()
+        });
+        self.faces = faces;
+    }
+
+    /// The boundary faces of one direction in some rows of plane `k`.
+    #[inline(always)]
+    pub(super) fn faces_in(
+        &self,
+        direction: usize,
+        k: usize,
+        rows: Span<usize>,
+    ) -> &[BoundaryFace] {
+        let starts = &self.face_starts[direction][k * (self.layout.cells[1] + 2)..];
+        &self.faces[starts[rows.start] as usize..starts[rows.end] as usize]
+    }
+
     /// Puts a gas at rest everywhere, so that what kernels compute in unused ghosts stays finite.
     pub(super) fn clear(&self) {
         let view = self.view();
         for slot in
             (0..slot::FACE).chain(slot::TEMPERATURE..slot::WALL_DISTANCE).chain([slot::SPIN])
         {
-            let value =
-                f64::from([slot::STATE, slot::STATE + 4, slot::TEMPERATURE].contains(&slot));
+            let value = f64::from(
+                [slot::STATE, slot::STATE + 4, slot::TEMPERATURE, slot::SOUND].contains(&slot),
+            );
             (0..self.layout.len).for_each(|at| view.set(slot, at, value));
         }
     }

@@ -13,49 +13,53 @@ use super::halo::cell_faces;
 use super::metrics::Points;
 use super::piece::{Piece, slot};
 use super::problem::{Block, Condition, Inflow, PatchKind, Problem, SpanEnd, State};
-use super::simd::{Real, View};
+use super::simd::{Line, Real, View};
 use super::team::Team;
 use super::turbulence::wall_law;
 use crate::grid::{Point, interpolate};
 
 /// Faces that one thread takes at a time.
 const CHUNK: usize = 1024;
+/// How far ahead a face's cell is fetched from memory.
+const FACES_AHEAD: usize = 6;
 
+/// In the order of use, so that a stage touches few of its cache lines.
 #[derive(Clone, Debug, Default)]
+#[repr(C, align(64))]
 pub(crate) struct BoundaryFace {
-    pub direction: usize,
     pub index: usize,
-    /// The cell beside it, the next one inwards, and its ghost.
-    pub cells: [usize; 3],
+    /// The flux towards the higher index.
+    pub inviscid: [f64; 5],
     pub condition: usize,
-    /// The block's patch, and the face's lowest vertex in the block.
-    pub place: (usize, [usize; 3]),
     /// 1 where outwards is towards the higher index, else -1.
     pub sign: f64,
+    /// The cell beside it, the next one inwards, and its ghost.
+    pub cells: [usize; 3],
     pub normal: Point,
     pub area: f64,
     /// The face's own speed outwards, as its frame turns.
     pub sweep: f64,
-    pub centre: Point,
-    /// The corners of the box round it.
-    pub bounds: [Point; 2],
-    /// The distance to the middle of its cell.
-    pub height: f64,
+    pub state: State,
     /// The share of the difference between its two cells that extrapolates to it.
     pub reach: f64,
-    /// An inlet's total pressure and temperature, flow direction and chi.
-    pub given: [f64; 6],
     /// The bands that it spans, where its condition has any.
     pub bands: std::ops::Range<usize>,
-    pub state: State,
-    /// The fluxes towards the higher index.
-    pub inviscid: [f64; 5],
+    /// An inlet's total pressure and temperature, flow direction and chi.
+    pub given: [f64; 6],
     pub viscous: [f64; 5],
+    pub centre: Point,
+    /// The distance to the middle of its cell.
+    pub height: f64,
     /// At a no-slip wall: the y+ and the vorticity of its cell, and the factor on the next cell's vorticity.
     pub y_plus: f64,
     pub spin: f64,
     pub second_cell: f64,
     pub missed_rise: f64,
+    pub direction: usize,
+    /// The block's patch, and the face's lowest vertex in the block.
+    pub place: (usize, [usize; 3]),
+    /// The corners of the box round it.
+    pub bounds: [Point; 2],
 }
 
 impl BoundaryFace {
@@ -163,16 +167,7 @@ pub(super) fn find_faces<T: Real>(
             faces.push(face);
         }
     }
-    faces.sort_by_key(|face| (face.direction, face.index));
-    piece.faces_by_plane = [0, 1, 2].map(|direction| {
-        let start = |k: usize| {
-            faces.partition_point(|face| {
-                (face.direction, face.index) < (direction, layout.row(0, k))
-            })
-        };
-        (0..=layout.cells[2]).map(|k| start(k)..start(k + 1)).collect()
-    });
-    piece.faces = faces;
+    piece.set_faces(faces);
 }
 
 fn inflow_at(face: &BoundaryFace, profile: &Inflow) -> [f64; 6] {
@@ -380,8 +375,17 @@ fn for_each_face<T: Real>(
 ) {
     let one_piece = |piece: &mut Piece<T>| {
         let mut faces = std::mem::take(&mut piece.faces);
-        let chunk =
-            |faces: &mut [BoundaryFace]| faces.iter_mut().for_each(|face| work(face, piece.view()));
+        let chunk = |faces: &mut [BoundaryFace]| {
+            for number in 0..faces.len() {
+                if let Some(later) = faces.get(number + FACES_AHEAD) {
+                    piece.view().prefetch(slot::STATE, 5, later.cells[0]);
+                }
+                if let Some(later) = faces.get(number + 2 * FACES_AHEAD) {
+                    Line::of(later).prefetch().prefetch().prefetch();
+                }
+                work(&mut faces[number], piece.view());
+            }
+        };
         // A killed cell can be the ghost of two faces.
         if context.in_parallel && context.problem.blocks[piece.block].killed.is_empty() {
             faces.par_chunks_mut(CHUNK).for_each(chunk);

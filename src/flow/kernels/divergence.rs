@@ -1,25 +1,43 @@
-//! Sums a flux over the faces of each cell, a plane at a time.
+//! Sums a flux over the faces of each cell, a few rows at a time.
+
+use std::ops::Range as Span;
 
 use super::Work;
+use super::ahead::Ahead;
 use crate::flow::boundary::BoundaryFace;
-use crate::flow::simd::{Lanes, Real, View, each};
+use crate::flow::simd::{Lanes, Line, Real, View, each};
 
-/// The scratch arrays that hold two planes of k fluxes from one plane to the next.
-const KEPT: [usize; 2] = [0, 5];
-/// The scratch arrays that [`sum_plane`] needs only while it runs, and after which all are free.
+/// The scratch arrays that hold the k fluxes below a plane, and the j fluxes before a strip.
+const BELOW: usize = 0;
+const ACROSS: usize = 5;
+/// The scratch arrays that [`sum_strip`] needs only while it runs, and after which all are free.
 pub(crate) const FREE: usize = 10;
 
 /// Faces that go through both halves of a flux while they stay in the nearest cache.
 const BATCH: usize = 256;
 
-/// A flux in two halves, because the processor overlaps short loops better than one long one.
+/// A flux in three loops, because the processor stalls on a long loop that waits for its own divisions.
 pub(crate) trait Flux<T>: Copy {
-    /// The differences of the state across the faces at `at`.
-    fn differences<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, stride: usize) -> [V; 5];
-    /// The flux through the faces at `at`, towards the higher index.
+    /// What takes long to come, for the faces at `at`.
+    fn prepare<V: Lanes<Real = T>>(
+        &self,
+        view: View<T>,
+        direction: usize,
+        at: usize,
+        stride: usize,
+    ) -> [V; 2];
+    /// The differences of the state across those faces.
+    fn differences<V: Lanes<Real = T>>(
+        &self,
+        prepared: [V; 2],
+        view: View<T>,
+        at: usize,
+        stride: usize,
+    ) -> [V; 5];
+    /// The flux through them, towards the higher index.
     fn inside<V: Lanes<Real = T>>(
         &self,
-        differences: [V; 5],
+        known: ([V; 2], [V; 5]),
         view: View<T>,
         direction: usize,
         at: usize,
@@ -30,57 +48,83 @@ pub(crate) trait Flux<T>: Copy {
     fn source<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, rate: f64) -> [V; 5];
 }
 
-/// Writes the net outflow of each cell of plane `k` to the arrays from `target`. A thread takes its planes in order.
+/// Writes the net outflow of each cell in some rows of plane `k` to the arrays from `target`.
+/// A thread takes its planes and their strips in order.
 #[inline(always)]
-pub(crate) fn sum_plane<T: Real, V: Lanes<Real = T>, F: Flux<T>>(
-    flux: &F,
+pub(crate) fn sum_strip<T: Real, V: Lanes<Real = T>, F: Flux<T>>(
+    flux: F,
     work: &Work<T>,
     k: usize,
+    rows: Span<usize>,
     target: usize,
+    ahead: &mut Ahead,
 ) {
-    const J: usize = FREE + 5;
-    // A copy, so that its numbers stay in registers across the stores.
-    let flux = *flux;
+    const ABOVE: usize = FREE + 5;
     let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
-    let ([below, above], plane) = ([KEPT[k % 2], KEPT[(k + 1) % 2]], layout.plane(k));
-    let solid = layout.directions == 3;
+    let (row, solid) = (layout.stride[1], layout.directions == 3);
+    let (before, len) = (rows.start * row, rows.len() * row);
+    let prepared = scratch.packed::<V, 2>(ABOVE + 5);
+    // The direction and plane, the rows of faces, and the array and place of the strip's start.
     let faces = [
-        (0, k, FREE, true),
-        (1, k, J, true),
-        (2, k, below, solid && k == work.span.start),
-        (2, k + 1, above, solid),
+        (2, k, if solid && k == work.span.start { rows.clone() } else { 0..0 }, BELOW, before),
+        (0, k, rows.clone(), FREE, 0),
+        (1, k, rows.start + usize::from(rows.start > 0)..rows.end + 1, ACROSS, 0),
+        (2, k + 1, if solid { rows.clone() } else { 0..0 }, ABOVE, 0),
     ];
-    for (direction, k, out, wanted) in faces {
-        if !wanted {
+    for (direction, k, own, out, offset) in faces {
+        if own.is_empty() {
             continue;
         }
-        let (start, stride) = (layout.row(0, k), layout.stride[direction]);
-        let count = plane.len() + if direction == 1 { layout.stride[1] } else { 0 };
-        for first in (0..count).step_by(BATCH) {
-            let batch = first..count.min(first + BATCH);
+        let (start, stride) = (layout.row(rows.start, k), layout.stride[direction]);
+        let places = own.start * row - before..own.end * row - before;
+        let on_boundary = work.piece.faces_in(direction, k, own);
+        for face in on_boundary {
+            Line::of(F::on_boundary(face)).prefetch();
+        }
+        for first in places.clone().step_by(BATCH) {
+            let batch = first..places.end.min(first + BATCH);
             for at in batch.clone().step_by(V::WIDTH) {
-                scratch.stores(out, at, flux.differences::<V>(view, start + at, stride));
+                ahead.fetch();
+                prepared.stores(
+                    0,
+                    at - first,
+                    flux.prepare::<V>(view, direction, start + at, stride),
+                );
+            }
+            for at in batch.clone().step_by(V::WIDTH) {
+                let differences =
+                    flux.differences::<V>(prepared.loads(0, at - first), view, start + at, stride);
+                scratch.stores(out, offset + at, differences);
             }
             for at in batch.step_by(V::WIDTH) {
+                ahead.fetch();
+                let known = (prepared.loads(0, at - first), scratch.loads(out, offset + at));
                 scratch.stores(
                     out,
-                    at,
-                    flux.inside::<V>(scratch.loads(out, at), view, direction, start + at, stride),
+                    offset + at,
+                    flux.inside::<V>(known, view, direction, start + at, stride),
                 );
             }
         }
-        for face in &work.piece.faces[work.piece.faces_by_plane[direction][k].clone()] {
-            scratch.sets(out, face.index - start, F::on_boundary(face));
+        for face in on_boundary {
+            scratch.sets(out, offset + face.index - start, F::on_boundary(face));
         }
     }
-    for at in (0..plane.len()).step_by(V::WIDTH) {
-        let source = flux.source::<V>(view, plane.start + at, work.piece.rate);
-        let mut sum = each!(n < 5 => source[n]
-            + (scratch.load::<V>(FREE + n, at + 1) - scratch.load::<V>(FREE + n, at))
-            + (scratch.load::<V>(J + n, at + layout.stride[1]) - scratch.load::<V>(J + n, at)));
+    let start = layout.row(rows.start, k);
+    for at in (0..len).step_by(V::WIDTH) {
+        let source = flux.source::<V>(view, start + at, work.piece.rate);
+        let [low, high] = [scratch.loads::<V, 5>(FREE, at), scratch.loads(FREE, at + 1)];
+        let [near, far] = [scratch.loads::<V, 5>(ACROSS, at), scratch.loads(ACROSS, at + row)];
+        let mut sum = each!(n < 5 => source[n] + (high[n] - low[n]) + (far[n] - near[n]));
         if solid {
-            sum = each!(n < 5 => sum[n] + (scratch.load::<V>(above + n, at) - scratch.load::<V>(below + n, at)));
+            let [below, above] =
+                [scratch.loads::<V, 5>(BELOW, before + at), scratch.loads(ABOVE, at)];
+            sum = each!(n < 5 => sum[n] + (above[n] - below[n]));
+            scratch.stores(BELOW, before + at, above);
         }
-        view.stores(target, plane.start + at, sum);
+        view.stores(target, start + at, sum);
+    }
+    for at in (0..row).step_by(V::WIDTH) {
+        scratch.stores(ACROSS, at, scratch.loads::<V, 5>(ACROSS, len + at));
     }
 }

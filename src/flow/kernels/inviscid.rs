@@ -1,8 +1,9 @@
 //! The convective flux: central, with blended second and fourth differences (Jameson, Schmidt and
 //! Turkel, AIAA 81-1259) that each wave's own speed scales (Swanson and Turkel, JCP 101, 1992).
 
-use super::TINY;
+use super::ahead::Arrays;
 use super::divergence::Flux;
+use super::{TINY, pair_sum};
 use crate::flow::boundary::BoundaryFace;
 use crate::flow::piece::slot;
 use crate::flow::simd::{Lanes, Real, View, dot, each};
@@ -23,85 +24,125 @@ impl Inviscid {
     /// The flux of the `mean` state through a face, less the dissipation of a `jump` in the state.
     #[inline(always)]
     pub(crate) fn flux<V: Lanes>(&self, mean: [V; 5], jump: [V; 5], face: [V; 4]) -> [V; 5] {
+        self.flux_at(mean, jump, face, self.admittance(mean[0] * mean[4], dot(&face, &face)))
+    }
+
+    /// One over density times sound times area, which gives every other quotient of the flux.
+    #[inline(always)]
+    fn admittance<V: Lanes>(&self, density_times_pressure: V, squared_area: V) -> V {
+        (density_times_pressure * self.gamma).mul_add(squared_area, V::splat(TINY)).sqrt().recip()
+    }
+
+    #[inline(always)]
+    fn flux_at<V: Lanes>(&self, mean: [V; 5], jump: [V; 5], face: [V; 4], admittance: V) -> [V; 5] {
         let [density, u, v, w, pressure] = mean;
-        let (gamma, velocity) = (self.gamma, [u, v, w]);
-        let squared_area = dot(&face, &face) + TINY;
-        let squared_sound = pressure * gamma / density;
-        let sound = (squared_sound * squared_area).sqrt();
-        let per_squared_area = squared_area.recip();
+        let (stiffness, velocity, squared_area) =
+            (pressure * self.gamma, [u, v, w], dot(&face, &face));
+        let sound_per_square = stiffness * admittance;
+        let (sound, per_sound) = (sound_per_square * squared_area, density * admittance);
         let absolute = dot(&velocity, &face);
         let through = absolute - face[3];
 
         let fastest = through.abs() + sound;
         let [ahead, behind] = each!(n < 2 => (if n == 0 { through + sound } else { through - sound }).abs().max(fastest * self.floors[0]));
         let convected = through.abs().max(fastest * self.floors[1]);
-        let (even, odd) = ((ahead + behind) * 0.5 - convected, (ahead - behind) * 0.5);
-        let per_sound = sound.recip();
+        let (even, odd) =
+            ((ahead + behind).mul_add(V::splat(0.5), -convected), (ahead - behind) * 0.5);
         let (squeeze, push) =
             (jump[4] * squared_area * per_sound, density * dot(&jump[1..], &face));
-        let of_mass = (even * squeeze + odd * push) * per_sound;
-        let of_force = (odd * squeeze + even * push) * per_squared_area;
+        let (squeeze, push) = (squeeze * per_sound, push * per_sound);
+        let of_force = odd.mul_add(squeeze, even * push) * sound_per_square;
 
-        let kinetic = dot(&velocity, &velocity) * 0.5;
-        let enthalpy = squared_sound * (1.0 / (gamma - 1.0)) + kinetic;
-        let carried = density * through - of_mass;
+        let (kinetic, per_gamma) =
+            (dot(&velocity, &velocity) * 0.5, V::splat(1.0 / (self.gamma - 1.0)));
+        let enthalpy = (sound * sound_per_square).mul_add(per_gamma, kinetic);
+        let carried = (-even).mul_add(squeeze, (-odd).mul_add(push, density * through));
         let (mass, force, shear) =
-            (carried - convected * jump[0], pressure - of_force, convected * density);
-        let energy_jump = jump[4] * (1.0 / (gamma - 1.0))
-            + kinetic * jump[0]
-            + density * dot(&velocity, &jump[1..]);
-        let [x, y, z] = each!(n < 3 => mass * velocity[n] + force * face[n] - shear * jump[n + 1]);
-        [
-            mass,
-            x,
-            y,
-            z,
-            carried * enthalpy + pressure * face[3] - of_force * absolute - convected * energy_jump,
-        ]
+            ((-convected).mul_add(jump[0], carried), pressure - of_force, convected * density);
+        let energy_jump = jump[4]
+            .mul_add(per_gamma, kinetic.mul_add(jump[0], density * dot(&velocity, &jump[1..])));
+        let [x, y, z] = each!(n < 3 => mass.mul_add(velocity[n], force.mul_add(face[n], -(shear * jump[n + 1]))));
+        let work =
+            (-of_force).mul_add(absolute, (-convected).mul_add(energy_jump, pressure * face[3]));
+        [mass, x, y, z, carried.mul_add(enthalpy, work)]
     }
 }
 
-/// Near 1 at a shock, and of second order in smooth flow.
+/// Near a half at a shock, and of second order in smooth flow.
 #[inline(always)]
 fn sensor<V: Lanes>(before: V, here: V, after: V) -> V {
     let (rise, next) = (here - before, after - here);
-    (next - rise).abs() * 2.0 / (rise.abs() + next.abs() + before + here + here + after)
+    (next - rise).abs() / here.mul_add(V::splat(2.0), (rise.abs() + next.abs()) + (before + after))
 }
 
+/// What a strip's work is the first to touch.
+pub(super) const UNCACHED: &[Arrays] = &[
+    (slot::FACE, 8, 0),
+    (slot::FACE + 8, 4, 1),
+    (slot::STATE, 5, 2),
+    (slot::FROZEN, 5, 0),
+    (slot::CHANGE, 5, 0),
+    (slot::SOUND, 3, 0),
+];
+
 impl<T: Real> Flux<T> for Inviscid {
+    /// The weight of the second difference, and the admittance.
     #[inline(always)]
-    fn differences<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, stride: usize) -> [V; 5] {
-        let (left, right) =
-            (view.loads::<V, 5>(slot::STATE, at - stride), view.loads::<V, 5>(slot::STATE, at));
-        match self.fourth {
-            None => each!(n < 5 => (right[n] - left[n]) * self.second),
-            Some(fourth) => {
-                let (before, after) = (
-                    view.loads::<V, 5>(slot::STATE, at - 2 * stride),
-                    view.loads::<V, 5>(slot::STATE, at + stride),
-                );
-                let second = (sensor(before[4], left[4], right[4])
-                    .max(sensor(left[4], right[4], after[4]))
-                    * self.second)
-                    .at_most(0.5);
-                let fourth = (-second + fourth).at_least(0.0);
-                let near = second + fourth * 3.0;
-                each!(n < 5 => (right[n] - left[n]) * near - (after[n] - before[n]) * fourth)
-            }
+    fn prepare<V: Lanes<Real = T>>(
+        &self,
+        view: View<T>,
+        direction: usize,
+        at: usize,
+        stride: usize,
+    ) -> [V; 2] {
+        const PRESSURE: usize = slot::STATE + 4;
+        let [left, right] = [view.load::<V>(PRESSURE, at - stride), view.load(PRESSURE, at)];
+        let [densities] = pair_sum::<V, 1>(view, slot::STATE, at - stride, at);
+        let face = view.loads::<V, 3>(slot::FACE + 4 * direction, at);
+        let admittance = self.admittance(densities * (left + right) * 0.25, dot(&face, &face));
+        if self.fourth.is_none() {
+            return [V::splat(self.second), admittance];
         }
+        let [before, after] =
+            [view.load::<V>(PRESSURE, at - 2 * stride), view.load(PRESSURE, at + stride)];
+        let shock = sensor(before, left, right).max(sensor(left, right, after));
+        [(shock * (2.0 * self.second)).at_most(0.5), admittance]
+    }
+
+    #[inline(always)]
+    fn differences<V: Lanes<Real = T>>(
+        &self,
+        [second, _]: [V; 2],
+        view: View<T>,
+        at: usize,
+        stride: usize,
+    ) -> [V; 5] {
+        let [left, right] =
+            [view.loads::<V, 5>(slot::STATE, at - stride), view.loads(slot::STATE, at)];
+        let Some(fourth) = self.fourth else {
+            return each!(n < 5 => (right[n] - left[n]) * second);
+        };
+        let [before, after] = [
+            view.loads::<V, 5>(slot::STATE, at - 2 * stride),
+            view.loads(slot::STATE, at + stride),
+        ];
+        let fourth = (-second + fourth).at_least(0.0);
+        let near = fourth.mul_add(V::splat(3.0), second);
+        each!(n < 5 => (right[n] - left[n]).mul_add(near, (before[n] - after[n]) * fourth))
     }
 
     #[inline(always)]
     fn inside<V: Lanes<Real = T>>(
         &self,
-        jump: [V; 5],
+        ([_, admittance], jump): ([V; 2], [V; 5]),
         view: View<T>,
         direction: usize,
         at: usize,
         stride: usize,
     ) -> [V; 5] {
-        let mean = each!(n < 5 => (view.load::<V>(slot::STATE + n, at - stride) + view.load::<V>(slot::STATE + n, at)) * 0.5);
-        self.flux(mean, jump, view.loads(slot::FACE + 4 * direction, at))
+        let sum = pair_sum::<V, 5>(view, slot::STATE, at - stride, at);
+        let face = view.loads(slot::FACE + 4 * direction, at);
+        self.flux_at(each!(n < 5 => sum[n] * 0.5), jump, face, admittance)
     }
 
     #[inline(always)]

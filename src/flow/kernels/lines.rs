@@ -1,163 +1,190 @@
 //! Solves tridiagonal systems along the grid lines of one direction, many lines at once.
 
-use super::Work;
-use super::divergence::FREE;
-use crate::flow::simd::{Lanes, Real, View, transpose};
+use std::ops::Range as Span;
 
-/// Rows that are taken together along the first direction, so that they stay in the cache.
+use super::Work;
+use super::ahead::Ahead;
+use super::divergence::FREE;
+use crate::flow::simd::{Lanes, Packed, Real, View, each, transpose};
+
+/// The most rows that go through a plane's work together, so that they stay in the cache.
 pub(crate) const STRIP: usize = 16;
 
-/// A system with `IN` arrays of coefficients and right-hand sides, of which the last `OUT` become its solution.
-pub(crate) trait System<T, const IN: usize, const OUT: usize> {
-    fn gather<V: Lanes<Real = T>>(
+/// The scratch arrays of a strip as it lies, of the same strip turned, and of a sweep across rows.
+const LYING: usize = FREE;
+const TURNED: usize = FREE + 13;
+const SWEPT: usize = FREE + 22;
+pub(crate) const SCRATCH_ARRAYS: usize = SWEPT + 13;
+
+/// The strips of a plane with this many rows.
+#[inline(always)]
+pub(crate) fn strips<V: Lanes>(rows: usize) -> impl Iterator<Item = Span<usize>> {
+    let height = V::TILE.max(STRIP / 2);
+    (0..rows).step_by(height).map(move |first| first..rows.min(first + height))
+}
+
+/// A system with `IN` coefficients and right-hand sides, of which the last `OUT` become its
+/// solution, and with `KEPT` values that turn the solution back into the `N` unknowns.
+pub(crate) trait System<const IN: usize, const OUT: usize, const KEPT: usize, const N: usize>:
+    Copy
+{
+    /// The first array of the unknowns, which are solved in place.
+    const UNKNOWNS: usize;
+    /// What is kept. It has a loop of its own, so that `gather` need not wait for it.
+    fn keep<V: Lanes>(view: View<V::Real>, direction: usize, at: usize, stride: usize)
+    -> [V; KEPT];
+    fn gather<V: Lanes>(
         &self,
-        view: View<T>,
+        kept: [V; KEPT],
+        view: View<V::Real>,
         direction: usize,
         at: usize,
         stride: usize,
     ) -> [V; IN];
+    /// Asks for what `gather` will read there.
+    fn prefetch<T: Real>(view: View<T>, direction: usize, at: usize, stride: usize);
     /// One row of Thomas's elimination, given what it gave for the row before.
-    fn eliminate<V: Lanes<Real = T>>(&self, row: [V; IN], before: [V; IN]) -> [V; IN];
+    fn eliminate<V: Lanes>(&self, row: [V; IN], before: [V; IN]) -> [V; IN];
     /// The eliminated coefficient that ties a solution to the next row's.
     fn factor(solution: usize) -> usize;
-    fn scatter<V: Lanes<Real = T>>(
-        &self,
-        view: View<T>,
-        direction: usize,
-        at: usize,
-        stride: usize,
-        solution: [V; OUT],
-    );
-}
+    fn unknowns<V: Lanes>(solution: [V; OUT], kept: [V; KEPT]) -> [V; N];
 
-/// Solves along the first and then the second direction of plane `k`.
-#[inline(always)]
-pub(crate) fn solve_in_plane<
-    T: Real,
-    V: Lanes<Real = T>,
-    S: System<T, IN, OUT>,
-    const IN: usize,
-    const OUT: usize,
->(
-    system: &S,
-    work: &Work<T>,
-    k: usize,
-) {
-    let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
-    let (row, turned) = (layout.stride[1], FREE + IN);
-    for j in (0..layout.cells[1]).step_by(STRIP) {
-        let (start, rows) = (layout.row(j, k), STRIP.min(layout.cells[1] - j));
-        let width = rows.next_multiple_of(V::WIDTH.max(4));
-        for at in (0..width * row).step_by(V::WIDTH) {
-            scratch.stores(
-                FREE,
-                at,
-                if at < rows * row {
-                    system.gather::<V>(view, 0, start + at, 1)
-                } else {
-                    [V::splat(0.0); IN]
-                },
-            );
+    /// Solves along the rows of a strip of plane `k`, and eliminates across them.
+    #[inline(always)]
+    fn enter_strip<V: Lanes>(
+        self,
+        work: &Work<V::Real>,
+        k: usize,
+        rows: Span<usize>,
+        ahead: &mut Ahead,
+    ) {
+        let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
+        let (row, start) = (layout.stride[1], layout.row(rows.start, k));
+        let (len, width) = (rows.len() * row, rows.len().next_multiple_of(V::TILE));
+        let [lying, turned] = [scratch.packed::<V, IN>(LYING), scratch.packed::<V, IN>(TURNED)];
+        let kept = scratch.packed::<V, KEPT>(LYING + IN);
+        for at in (0..len).step_by(V::WIDTH) {
+            kept.stores(0, at, Self::keep::<V>(view, 0, start + at, 1));
         }
-        for n in 0..IN {
-            transpose(scratch, [FREE + n, turned + n], width, row);
+        for at in (0..len).step_by(V::WIDTH) {
+            lying.stores(0, at, self.gather::<V>(kept.loads(0, at), view, 0, start + at, 1));
         }
-        for position in layout.columns() {
-            for at in (position * width..(position + 1) * width).step_by(V::WIDTH) {
-                let before = if position == layout.columns().start {
-                    [V::splat(0.0); IN]
-                } else {
-                    scratch.loads(turned, at - width)
-                };
-                scratch.stores(
-                    turned,
-                    at,
-                    system.eliminate::<V>(scratch.loads(turned, at), before),
+        for at in (len..width * row).step_by(V::WIDTH) {
+            lying.stores(0, at, [V::splat(0.0); IN]);
+        }
+        transpose([lying, turned], 0..IN, width, row);
+        for lane in (0..width).step_by(V::WIDTH) {
+            let mut before = [V::splat(0.0); IN];
+            for position in layout.columns() {
+                ahead.fetch();
+                before = self.eliminate::<V>(turned.loads(0, position * width + lane), before);
+                turned.stores(0, position * width + lane, before);
+            }
+            let mut next = [V::splat(0.0); OUT];
+            for position in layout.columns().rev() {
+                next = Self::substitute(turned, position * width + lane, next);
+            }
+        }
+        transpose([turned, lying], IN - OUT..IN, row, width);
+        for at in (0..len).step_by(V::WIDTH) {
+            let unknowns = Self::unknowns::<V>(lying.loads(IN - OUT, at), kept.loads(0, at));
+            view.stores(Self::UNKNOWNS, start + at, unknowns);
+        }
+        self.sweep::<V>(work, 1, layout.row(0, k), rows, ahead);
+    }
+
+    /// Ends the solve across the rows of plane `k`, after all its strips.
+    #[inline(always)]
+    fn leave_plane<V: Lanes>(self, work: &Work<V::Real>, k: usize) {
+        let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
+        for j in (0..layout.cells[1]).rev() {
+            for column in (0..layout.stride[1]).step_by(V::WIDTH) {
+                view.stores(
+                    Self::UNKNOWNS,
+                    layout.row(j, k) + column,
+                    Self::solved::<V>(scratch, layout.stride[1], j, column),
                 );
             }
         }
-        for at in (layout.columns().start * width..(layout.columns().end - 1) * width)
-            .step_by(V::WIDTH)
-            .rev()
-        {
-            substitute::<T, V, S, IN, OUT>(scratch, turned, at, width);
-        }
-        for n in IN - OUT..IN {
-            transpose(scratch, [turned + n, FREE + n], row, width);
-        }
-        for at in (0..rows * row).step_by(V::WIDTH) {
-            system.scatter::<V>(view, 0, start + at, 1, scratch.loads(FREE + IN - OUT, at));
-        }
     }
-    solve_across_rows::<T, V, S, IN, OUT>(system, work, 1, layout.row(0, k));
-}
 
-/// Solves along the second or third direction, for the lines that start in the row at `start`.
-#[inline(always)]
-pub(crate) fn solve_across_rows<
-    T: Real,
-    V: Lanes<Real = T>,
-    S: System<T, IN, OUT>,
-    const IN: usize,
-    const OUT: usize,
->(
-    system: &S,
-    work: &Work<T>,
-    direction: usize,
-    start: usize,
-) {
-    let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
-    let (row, stride, count) =
-        (layout.stride[1], layout.stride[direction], layout.cells[direction]);
-    for position in 0..count {
-        for column in (0..row).step_by(V::WIDTH) {
-            let at = position * row + column;
-            let before =
-                if position == 0 { [V::splat(0.0); IN] } else { scratch.loads(FREE, at - row) };
-            scratch.stores(
-                FREE,
-                at,
-                system.eliminate::<V>(
-                    system.gather(view, direction, start + position * stride + column, stride),
-                    before,
-                ),
-            );
+    /// Eliminates along the second or third direction, for the lines that start in the row at `start`.
+    #[inline(always)]
+    fn sweep<V: Lanes>(
+        self,
+        work: &Work<V::Real>,
+        direction: usize,
+        start: usize,
+        positions: Span<usize>,
+        ahead: &mut Ahead,
+    ) {
+        let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
+        let (row, stride) = (layout.stride[1], layout.stride[direction]);
+        let (swept, kept) = (scratch.packed::<V, IN>(SWEPT), scratch.packed::<V, KEPT>(SWEPT + IN));
+        // The row before the first, and the one after the last, are zeros.
+        for position in positions {
+            let (here, first) = ((position + 1) * row, start + position * stride);
+            for column in (0..row).step_by(V::WIDTH) {
+                kept.stores(
+                    0,
+                    here + column,
+                    Self::keep::<V>(view, direction, first + column, stride),
+                );
+            }
+            for column in (0..row).step_by(V::WIDTH) {
+                let row = self.gather::<V>(
+                    kept.loads(0, here + column),
+                    view,
+                    direction,
+                    first + column,
+                    stride,
+                );
+                swept.stores(0, here + column, row);
+            }
+            if position == 0 {
+                for column in (0..row).step_by(V::WIDTH) {
+                    swept.stores(0, column, [V::splat(0.0); IN]);
+                    swept.stores(
+                        0,
+                        (layout.cells[direction] + 1) * row + column,
+                        [V::splat(0.0); IN],
+                    );
+                }
+            }
+            for at in (here..here + row).step_by(V::WIDTH) {
+                ahead.fetch();
+                // Short runs a plane apart are more than the processor can foresee.
+                if direction == 2 && (at - here).is_multiple_of(64 / size_of::<V::Real>()) {
+                    Self::prefetch(view, direction, first + 2 * stride + (at - here), stride);
+                }
+                swept.stores(
+                    0,
+                    at,
+                    self.eliminate::<V>(swept.loads(0, at), swept.loads(0, at - row)),
+                );
+            }
         }
     }
-    for position in (0..count).rev() {
-        for column in (0..row).step_by(V::WIDTH) {
-            let at = position * row + column;
-            let solution = if position + 1 == count {
-                scratch.loads(FREE + IN - OUT, at)
-            } else {
-                substitute::<T, V, S, IN, OUT>(scratch, FREE, at, row)
-            };
-            system.scatter::<V>(
-                view,
-                direction,
-                start + position * stride + column,
-                stride,
-                solution,
-            );
-        }
-    }
-}
 
-#[inline(always)]
-fn substitute<
-    T: Real,
-    V: Lanes<Real = T>,
-    S: System<T, IN, OUT>,
-    const IN: usize,
-    const OUT: usize,
->(
-    scratch: View<T>,
-    first: usize,
-    at: usize,
-    step: usize,
-) -> [V; OUT] {
-    let sides = first + IN - OUT;
-    let solution = crate::flow::simd::each!(n < OUT => scratch.load::<V>(sides + n, at) + scratch.load::<V>(first + S::factor(n), at) * scratch.load::<V>(sides + n, at + step));
-    scratch.stores(sides, at, solution);
-    solution
+    /// The unknowns after a whole [`sweep`](Self::sweep). Positions are asked for from the last to the first.
+    #[inline(always)]
+    fn solved<V: Lanes>(
+        scratch: View<V::Real>,
+        row: usize,
+        position: usize,
+        column: usize,
+    ) -> [V; N] {
+        let swept = scratch.packed::<V, IN>(SWEPT);
+        let at = (position + 1) * row + column;
+        let solution = Self::substitute(swept, at, swept.loads(IN - OUT, at + row));
+        Self::unknowns(solution, scratch.packed::<V, KEPT>(SWEPT + IN).loads(0, at))
+    }
+
+    #[inline(always)]
+    fn substitute<V: Lanes>(rows: Packed<V, IN>, at: usize, next: [V; OUT]) -> [V; OUT] {
+        let row: [V; IN] = rows.loads(0, at);
+        let solution = each!(n < OUT => row[Self::factor(n)].mul_add(next[n], row[IN - OUT + n]));
+        rows.stores(IN - OUT, at, solution);
+        solution
+    }
 }

@@ -1,20 +1,20 @@
 //! The vectorised phases of a step. Each runs over some planes or rows of one piece.
 
+pub(super) mod ahead;
 pub(super) mod damping;
 pub(super) mod divergence;
 pub(super) mod inviscid;
 pub(super) mod lines;
 pub(super) mod smoothing;
 pub(super) mod stage;
+pub(super) mod time_step;
 pub(super) mod viscous;
 
 use super::piece::{Piece, slot};
-use super::simd::{Lanes, View, each};
+use super::simd::{Lanes, Real, View, dot, each};
 
 /// Keeps a division by the area of a collapsed or absent face finite.
 pub(super) const TINY: f64 = 1e-35;
-/// The arrays that a thread has for itself.
-pub(super) const SCRATCH_ARRAYS: usize = divergence::FREE + 18;
 
 /// One thread's part of a phase.
 pub(super) struct Work<'a, T> {
@@ -30,16 +30,27 @@ pub(super) trait Phase<T>: Sync {
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>);
 }
 
-/// The mean of a cell's two faces in a direction: area vector and swept volume.
+/// The sum of a cell's two faces in a direction: area vector and swept volume.
 #[inline(always)]
-pub(super) fn mean_face<V: Lanes>(
+pub(super) fn face_sum<V: Lanes>(
     view: View<V::Real>,
     direction: usize,
     at: usize,
     stride: usize,
 ) -> [V; 4] {
-    let first = slot::FACE + 4 * direction;
-    each!(n < 4 => (view.load::<V>(first + n, at) + view.load::<V>(first + n, at + stride)) * 0.5)
+    pair_sum(view, slot::FACE + 4 * direction, at, at + stride)
+}
+
+/// The sums of two cells' values in arrays that follow each other.
+#[inline(always)]
+pub(super) fn pair_sum<V: Lanes, const N: usize>(
+    view: View<V::Real>,
+    first: usize,
+    one: usize,
+    other: usize,
+) -> [V; N] {
+    let (one, other) = (view.loads::<V, N>(first, one), view.loads::<V, N>(first, other));
+    each!(n < N => one[n] + other[n])
 }
 
 /// The state after a change, which is cut back where it would alter density or pressure by more
@@ -48,10 +59,17 @@ pub(super) fn mean_face<V: Lanes>(
 pub(super) fn limited<V: Lanes>(state: [V; 5], change: [V; 5]) -> [V; 5] {
     const MOST: f64 = 1.0 / 3.0;
     let [density, .., pressure] = state;
+    let motion = dot(&change[1..], &change[1..]) * density;
+    let excess = (change[0].abs() - density * MOST)
+        .max(change[4].abs() - pressure * MOST)
+        .max(motion - pressure * (MOST * MOST));
+    if excess.largest().wide() <= 0.0 {
+        return each!(n < 5 => state[n] + change[n]);
+    }
     let scale = (density * pressure).recip();
-    let speed = (super::simd::dot(&change[1..], &change[1..]) * density * density * scale).sqrt();
+    let speed = (motion * density * scale).sqrt();
     let largest =
         ((change[0] * pressure).abs().max((change[4] * density).abs()) * scale).max(speed);
     let share = V::splat(MOST) / largest.at_least(MOST);
-    each!(n < 5 => state[n] + change[n] * share)
+    each!(n < 5 => change[n].mul_add(share, state[n]))
 }

@@ -7,12 +7,11 @@
 
 use super::inviscid::Floors;
 use super::lines::System;
-use super::{TINY, mean_face};
+use super::{TINY, pair_sum};
 use crate::flow::piece::slot;
-use crate::flow::simd::{Lanes, Real, View, dot, each};
+use crate::flow::simd::{Lanes, Real, View, dot, dot_onto, each};
 
 /// Works on `CHANGE` as the change of entropy (in density), of velocity, and of pressure over rho c.
-/// `TEMPERATURE` holds the speed of sound meanwhile.
 #[derive(Clone, Copy)]
 pub(crate) struct Smoothing {
     pub floors: Floors,
@@ -20,36 +19,38 @@ pub(crate) struct Smoothing {
     pub strength: [f64; 3],
 }
 
-/// The array that holds the speed of sound during a step's stages.
-pub(crate) const SOUND: usize = slot::TEMPERATURE;
+/// Rows hold half the Courant numbers of flow and sound, that of diffusion, then the convected four
+/// and the two waves. The cell's normal is kept, with the sum of its two areas.
+impl System<9, 6, 4, 5> for Smoothing {
+    const UNKNOWNS: usize = slot::CHANGE;
 
-#[inline(always)]
-fn normal<V: Lanes>(face: &[V; 4]) -> ([V; 3], V) {
-    let area = (dot(face, face) + TINY).sqrt();
-    let per_area = area.recip();
-    (each!(n < 3 => face[n] * per_area), area)
-}
-
-/// Rows hold the Courant numbers of flow, sound and diffusion, then the convected four and the two waves.
-impl<T: Real> System<T, 9, 6> for Smoothing {
     #[inline(always)]
-    fn gather<V: Lanes<Real = T>>(
+    fn keep<V: Lanes>(view: View<V::Real>, direction: usize, at: usize, stride: usize) -> [V; 4] {
+        let faces = pair_sum::<V, 3>(view, slot::FACE + 4 * direction, at, at + stride);
+        let squared_area = dot_onto(&faces, &faces, V::splat(TINY));
+        let area = squared_area.sqrt();
+        let per_area = area * squared_area.recip();
+        [faces[0] * per_area, faces[1] * per_area, faces[2] * per_area, area]
+    }
+
+    #[inline(always)]
+    fn gather<V: Lanes>(
         &self,
-        view: View<T>,
+        normal: [V; 4],
+        view: View<V::Real>,
         direction: usize,
         at: usize,
         stride: usize,
     ) -> [V; 9] {
-        let face = mean_face::<V>(view, direction, at, stride);
-        let ((normal, area), step) = (normal(&face), view.load::<V>(slot::STEP, at));
+        let [swept] = pair_sum::<V, 1>(view, slot::FACE + 4 * direction + 3, at, at + stride);
+        let [sound, step, diffusion] = view.loads::<V, 3>(slot::SOUND, at);
+        let (area, weighted) = (normal[3], step * (0.25 * self.strength[direction]));
         let [entropy, u, v, w, pressure] = view.loads::<V, 5>(slot::CHANGE, at);
-        let (along, weighted) = (dot(&[u, v, w], &normal), step * self.strength[direction]);
-        let flow = (dot(&view.loads::<V, 3>(slot::STATE + 1, at), &face) - face[3]) * weighted;
-        let diffusion = view.load::<V>(slot::DIFFUSION, at) * area * area * step;
+        let along = dot(&[u, v, w], &normal);
         [
-            flow,
-            view.load::<V>(SOUND, at) * area * weighted,
-            diffusion,
+            dot(&view.loads::<V, 3>(slot::STATE + 1, at), &normal).mul_add(area, -swept) * weighted,
+            sound * weighted * area,
+            diffusion * area * (step * 0.25) * area,
             entropy,
             u,
             v,
@@ -60,21 +61,29 @@ impl<T: Real> System<T, 9, 6> for Smoothing {
     }
 
     #[inline(always)]
-    fn eliminate<V: Lanes<Real = T>>(&self, row: [V; 9], before: [V; 9]) -> [V; 9] {
+    fn prefetch<T: Real>(view: View<T>, direction: usize, at: usize, stride: usize) {
+        view.prefetch(slot::FACE + 4 * direction, 4, at + stride);
+        view.prefetch(slot::STATE + 1, 3, at);
+        view.prefetch(slot::CHANGE, 5, at);
+        view.prefetch(slot::SOUND, 3, at);
+    }
+
+    #[inline(always)]
+    fn eliminate<V: Lanes>(&self, row: [V; 9], before: [V; 9]) -> [V; 9] {
         let [flow, sound, diffusion, ..] = row;
         let (fastest, speeds) = (flow.abs() + sound, [flow, flow + sound, flow - sound]);
         let (mut lower, mut pivot, mut result) = (speeds, speeds, row);
         for wave in 0..3 {
-            let both = speeds[wave].abs().max(fastest * self.floors[usize::from(wave == 0)])
-                + diffusion
-                + diffusion;
-            lower[wave] = (both + speeds[wave]) * 0.5;
-            pivot[wave] = (both + 1.0 - lower[wave] * before[wave]).recip();
-            result[wave] = (both - lower[wave]) * pivot[wave];
+            let mean =
+                speeds[wave].abs().max(fastest * self.floors[usize::from(wave == 0)]) + diffusion;
+            lower[wave] = mean + speeds[wave];
+            let diagonal = mean.mul_add(V::splat(2.0), V::splat(1.0));
+            pivot[wave] = (-lower[wave]).mul_add(before[wave], diagonal).recip();
+            result[wave] = (mean - speeds[wave]) * pivot[wave];
         }
         for n in 0..6 {
-            let wave = <Self as System<T, 9, 6>>::factor(n);
-            result[3 + n] = (row[3 + n] + lower[wave] * before[3 + n]) * pivot[wave];
+            let wave = Self::factor(n);
+            result[3 + n] = lower[wave].mul_add(before[3 + n], row[3 + n]) * pivot[wave];
         }
         result
     }
@@ -85,27 +94,9 @@ impl<T: Real> System<T, 9, 6> for Smoothing {
     }
 
     #[inline(always)]
-    fn scatter<V: Lanes<Real = T>>(
-        &self,
-        view: View<T>,
-        direction: usize,
-        at: usize,
-        stride: usize,
-        solution: [V; 6],
-    ) {
-        let [entropy, u, v, w, ahead, behind] = solution;
-        let (normal, _) = normal(&mean_face::<V>(view, direction, at, stride));
-        let lacking = (ahead - behind) * 0.5 - dot(&[u, v, w], &normal);
-        view.stores(
-            slot::CHANGE,
-            at,
-            [
-                entropy,
-                u + lacking * normal[0],
-                v + lacking * normal[1],
-                w + lacking * normal[2],
-                (ahead + behind) * 0.5,
-            ],
-        );
+    fn unknowns<V: Lanes>([entropy, u, v, w, ahead, behind]: [V; 6], normal: [V; 4]) -> [V; 5] {
+        let lacking = (ahead - behind).mul_add(V::splat(0.5), -dot(&[u, v, w], &normal));
+        let [u, v, w] = each!(n < 3 => lacking.mul_add(normal[n], [u, v, w][n]));
+        [entropy, u, v, w, (ahead + behind) * 0.5]
     }
 }

@@ -1,60 +1,16 @@
-//! The local time step, and the two halves of a Runge-Kutta stage.
+//! The two halves of a Runge-Kutta stage.
 
+use std::ops::Range as Span;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::divergence::{FREE, sum_plane};
-use super::inviscid::Inviscid;
-use super::lines::{solve_across_rows, solve_in_plane};
-use super::smoothing::{SOUND, Smoothing};
-use super::{Phase, Work, limited, mean_face};
+use super::ahead::{Ahead, Runs};
+use super::divergence::{FREE, sum_strip};
+use super::inviscid::{self, Inviscid};
+use super::lines::{System, strips};
+use super::smoothing::Smoothing;
+use super::{Phase, Work, face_sum, limited};
 use crate::flow::piece::{Layout, slot};
-use crate::flow::problem::Gas;
-use crate::flow::simd::{Lanes, Real, dot, each};
-
-pub(crate) struct TimeStep {
-    pub gas: Gas,
-    pub cfl: f64,
-    pub viscous: bool,
-    /// With smoothing, how many times the other directions' waves the thinnest direction's may count.
-    pub thinnest: Option<f64>,
-}
-
-impl<T: Real> Phase<T> for TimeStep {
-    #[inline(always)]
-    fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
-        let (layout, view, gas) = (work.piece.layout, work.piece.view(), self.gas);
-        for k in work.span {
-            for at in layout.plane(k).step_by(V::WIDTH) {
-                let state = view.loads::<V, 5>(slot::STATE, at);
-                let sound = (state[4] * gas.gamma / state[0]).sqrt();
-                let mut diffusion = V::splat(0.0);
-                if self.viscous {
-                    let [laminar, eddy] = view.loads::<V, 2>(slot::VISCOSITY, at);
-                    let largest = laminar * (gas.gamma / gas.prandtl).max(4.0 / 3.0)
-                        + eddy * (gas.gamma / gas.turbulent_prandtl).max(2.0);
-                    diffusion = largest / (state[0] * view.load::<V>(slot::VOLUME, at));
-                }
-                let (mut others, mut fastest, mut explicit) =
-                    (V::splat(super::TINY), V::splat(0.0), V::splat(0.0));
-                for direction in 0..layout.directions {
-                    let face = mean_face::<V>(view, direction, at, layout.stride[direction]);
-                    let squared_area = dot(&face, &face);
-                    let speed =
-                        (dot(&state[1..], &face) - face[3]).abs() + sound * squared_area.sqrt();
-                    (others, fastest) = (others + fastest.min(speed), fastest.max(speed));
-                    explicit = explicit + diffusion * squared_area * 6.0;
-                }
-                let limit = match self.thinnest {
-                    Some(share) => others + (fastest * share).max(fastest.min(others)),
-                    None => others + fastest + explicit,
-                };
-                view.store(slot::STEP, at, view.load::<V>(slot::LIVE, at) * self.cfl / limit);
-                view.store(slot::DIFFUSION, at, diffusion);
-                view.store(SOUND, at, sound);
-            }
-        }
-    }
-}
+use crate::flow::simd::{Lanes, Real, View, dot, dot_onto, each};
 
 /// Smoothing by the block's axes.
 #[derive(Clone, Copy)]
@@ -74,7 +30,10 @@ impl<T: Real> Phase<T> for Residual {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
         for k in work.span.clone() {
-            sum_plane::<T, V, _>(&self.0, &work, k, slot::CHANGE);
+            for rows in strips::<V>(work.piece.layout.cells[1]) {
+                let runs = Runs::after(&work, k, &rows, inviscid::UNCACHED);
+                sum_strip::<T, V, _>(self.0, &work, k, rows, slot::CHANGE, &mut runs.ahead());
+            }
         }
     }
 }
@@ -96,65 +55,76 @@ pub(crate) struct Propose<'a> {
 impl<T: Real> Phase<T> for Propose<'_> {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
-        let (layout, view) = (work.piece.layout, work.piece.view());
+        let (layout, view, flux) = (work.piece.layout, work.piece.view(), self.flux);
+        let smoothing = self.smoothing.map(|smoothing| smoothing.own(&layout));
         for k in work.span.clone() {
-            sum_plane::<T, V, _>(&self.flux, &work, k, slot::CHANGE);
+            let mut norm = [0.0; 4];
+            for rows in strips::<V>(layout.cells[1]) {
+                let runs = Runs::after(&work, k, &rows, inviscid::UNCACHED);
+                let ahead = &mut runs.ahead();
+                sum_strip::<T, V, _>(flux, &work, k, rows.clone(), slot::CHANGE, ahead);
+                if self.norms.is_some() {
+                    measure::<T, V>(&work, k, rows.clone(), self.onwards, &mut norm);
+                }
+                for at in (layout.row(rows.start, k)..layout.row(rows.end, k)).step_by(V::WIDTH) {
+                    view.stores(slot::CHANGE, at, wave_change::<V>(view, at, flux.gamma));
+                }
+                if let Some(smoothing) = smoothing {
+                    smoothing.enter_strip::<V>(&work, k, rows, ahead);
+                }
+            }
+            if let Some(smoothing) = smoothing {
+                smoothing.leave_plane::<V>(&work, k);
+            }
             if let Some(norms) = self.norms {
-                measure::<T, V>(&work, k, self.onwards, &norms[work.number][k]);
-            }
-            for at in layout.plane(k).step_by(V::WIDTH) {
-                let (state, residual) =
-                    (view.loads::<V, 5>(slot::STATE, at), view.loads::<V, 5>(slot::CHANGE, at));
-                let (step, sound) = (-view.load::<V>(slot::STEP, at), view.load::<V>(SOUND, at));
-                let per_impedance = (state[0] * sound).recip();
-                let momentum = each!(n < 3 => residual[n + 1] - state[n + 1] * residual[0]);
-                let heat = residual[4]
-                    - dot(&state[1..], &each!(n < 3 => momentum[n] + residual[n + 1])) * 0.5;
-                let pressure = heat * (self.flux.gamma - 1.0) * step * per_impedance;
-                let [u, v, w] = each!(n < 3 => momentum[n] * (step * sound * per_impedance));
-                view.stores(
-                    slot::CHANGE,
-                    at,
-                    [
-                        residual[0] * step - pressure * state[0] * state[0] * per_impedance,
-                        u,
-                        v,
-                        w,
-                        pressure,
-                    ],
-                );
-            }
-            if let Some(smoothing) = self.smoothing {
-                solve_in_plane::<T, V, _, 9, 6>(&smoothing.own(&layout), &work, k);
+                for (total, value) in norms[work.number][k].0.iter().zip(norm) {
+                    total.store(value.to_bits(), Ordering::Relaxed);
+                }
             }
         }
     }
 }
 
-/// The norm is of each cell's net outflow of mass over what sound would carry through its faces.
+/// The change that a cell's residual calls for, in the variables of [`Smoothing`].
+#[inline(always)]
+fn wave_change<V: Lanes>(view: View<V::Real>, at: usize, gamma: f64) -> [V; 5] {
+    let (state, residual) =
+        (view.loads::<V, 5>(slot::STATE, at), view.loads::<V, 5>(slot::CHANGE, at));
+    let (step, sound) = (-view.load::<V>(slot::STEP, at), view.load::<V>(slot::SOUND, at));
+    let per_impedance = (state[0] * sound).recip();
+    let momentum = each!(n < 3 => (-state[n + 1]).mul_add(residual[0], residual[n + 1]));
+    let heat = dot(&state[1..], &each!(n < 3 => momentum[n] + residual[n + 1]))
+        .mul_add(V::splat(-0.5), residual[4]);
+    let pressure = heat * (step * (gamma - 1.0)) * per_impedance;
+    let [u, v, w] = each!(n < 3 => momentum[n] * (step * sound * per_impedance));
+    let entropy = (-pressure).mul_add(state[0] * state[0] * per_impedance, residual[0] * step);
+    [entropy, u, v, w, pressure]
+}
+
+/// Adds some rows to a norm, which is of each cell's net outflow of mass over what sound would carry through its faces.
 #[inline(always)]
 fn measure<T: Real, V: Lanes<Real = T>>(
     work: &Work<T>,
     k: usize,
+    rows: Span<usize>,
     onwards: [f64; 3],
-    norm: &PlaneNorm,
+    norm: &mut [f64; 4],
 ) {
     let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
-    // By column, so that the sum does not depend on the width of a vector.
     for column in (0..layout.stride[1]).step_by(V::WIDTH) {
         let [mut sum, mut supersonic, mut reversed, mut largest] = [V::splat(0.0); 4];
-        for j in 0..layout.cells[1] {
+        for j in rows.clone() {
             let (at, mut squared_areas) = (layout.row(j, k) + column, V::splat(super::TINY));
             for direction in 0..layout.directions {
-                let face = mean_face::<V>(view, direction, at, layout.stride[direction]);
-                squared_areas = squared_areas + dot(&face, &face);
+                let faces = face_sum::<V>(view, direction, at, layout.stride[direction]);
+                squared_areas = dot_onto(&faces, &faces, squared_areas);
             }
-            let speed = view.load::<V>(slot::CHANGE, at) * view.load::<V>(slot::LIVE, at)
-                / (view.load::<V>(slot::STATE, at) * view.load::<V>(SOUND, at));
+            let speed = view.load::<V>(slot::CHANGE, at) * view.load::<V>(slot::LIVE, at) * 2.0
+                / (view.load::<V>(slot::STATE, at) * view.load::<V>(slot::SOUND, at));
             let square = speed * speed / squared_areas;
             (sum, largest) = (sum + square, largest.max(square));
             let (velocity, sound) =
-                (view.loads::<V, 3>(slot::STATE + 1, at), view.load::<V>(SOUND, at));
+                (view.loads::<V, 3>(slot::STATE + 1, at), view.load::<V>(slot::SOUND, at));
             let excess = [
                 dot(&velocity, &velocity) - sound * sound,
                 -dot(&velocity, &each!(n < 3 => V::splat(onwards[n]))),
@@ -165,16 +135,14 @@ fn measure<T: Real, V: Lanes<Real = T>>(
         }
         scratch.stores(FREE, column, [sum, supersonic, reversed, largest]);
     }
-    for (n, total) in norm.0.iter().enumerate() {
-        let columns = layout.columns().map(|column| scratch.get(FREE + n, column));
-        total.store(
-            f64::to_bits(if n < 3 { columns.sum() } else { columns.fold(0.0, f64::max) }),
-            Ordering::Relaxed,
-        );
+    for column in layout.columns() {
+        let [sum, supersonic, reversed, largest] = scratch.gets(FREE, column);
+        *norm = [norm[0] + sum, norm[1] + supersonic, norm[2] + reversed, norm[3].max(largest)];
     }
 }
 
 /// Smooths across the planes and updates the state. Its span is of rows.
+#[derive(Clone, Copy)]
 pub(crate) struct Update {
     pub smoothing: Option<BlockSmoothing>,
     pub weight: f64,
@@ -184,27 +152,40 @@ pub(crate) struct Update {
 impl<T: Real> Phase<T> for Update {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
-        let (layout, view) = (work.piece.layout, work.piece.view());
+        let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
+        let smoothing = self
+            .smoothing
+            .filter(|_| layout.directions == 3)
+            .map(|smoothing| smoothing.own(&layout));
+        let (Self { weight, is_first, .. }, [_, row, plane]) = (*self, layout.stride);
         for j in work.span.clone() {
-            if let (Some(smoothing), 3) = (self.smoothing, layout.directions) {
-                solve_across_rows::<T, V, _, 9, 6>(
-                    &smoothing.own(&layout),
+            if let Some(smoothing) = smoothing {
+                smoothing.sweep::<V>(
                     &work,
                     2,
                     layout.row(j, 0),
+                    0..layout.cells[2],
+                    &mut Ahead::default(),
                 );
             }
-            for k in 0..layout.cells[2] {
-                for at in (layout.row(j, k)..layout.row(j + 1, k)).step_by(V::WIDTH) {
-                    let start = view
-                        .loads::<V, 5>(if self.is_first { slot::STATE } else { slot::START }, at);
-                    if self.is_first {
+            for k in (0..layout.cells[2]).rev() {
+                for column in (0..row).step_by(V::WIDTH) {
+                    let at = layout.row(j, k) + column;
+                    view.prefetch(slot::STATE, slot::START + 5, at.wrapping_sub(2 * plane));
+                    let change = match smoothing {
+                        Some(_) => Smoothing::solved::<V>(scratch, row, k, column),
+                        None => view.loads(slot::CHANGE, at),
+                    };
+                    let start =
+                        view.loads::<V, 5>(if is_first { slot::STATE } else { slot::START }, at);
+                    if is_first {
                         view.stores(slot::START, at, start);
                     }
-                    let [entropy, u, v, w, pressure] =
-                        each!(n < 5 => view.load::<V>(slot::CHANGE + n, at) * self.weight);
-                    let (sound, pressure) =
-                        (view.load::<V>(SOUND, at), pressure * view.load::<V>(slot::STATE, at));
+                    let [entropy, u, v, w, pressure] = each!(n < 5 => change[n] * weight);
+                    let (sound, pressure) = (
+                        view.load::<V>(slot::SOUND, at),
+                        pressure * view.load::<V>(slot::STATE, at),
+                    );
                     view.stores(
                         slot::STATE,
                         at,

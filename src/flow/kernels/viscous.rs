@@ -1,15 +1,22 @@
 //! Gas properties, gradients and the viscous flux.
 
-use super::divergence::{Flux, sum_plane};
-use super::{Phase, Work};
+use super::ahead::{Arrays, Runs};
+use super::divergence::{Flux, sum_strip};
+use super::lines::strips;
+use super::time_step::TimeStep;
+use super::{Phase, Work, pair_sum};
 use crate::flow::boundary::BoundaryFace;
 use crate::flow::piece::slot;
 use crate::flow::problem::Gas;
-use crate::flow::simd::{Lanes, Real, View, dot, each};
+use crate::flow::simd::{Lanes, Real, View, dot, dot_onto, each};
 use crate::flow::turbulence::spalart_allmaras;
 
-/// The arrays of u, v, w and T.
-const DIFFUSED: [usize; 4] = [slot::STATE + 1, slot::STATE + 2, slot::STATE + 3, slot::TEMPERATURE];
+/// u, v, w and T.
+#[inline(always)]
+fn diffused<V: Lanes>(view: View<V::Real>, at: usize) -> [V; 4] {
+    let [u, v, w] = view.loads(slot::STATE + 1, at);
+    [u, v, w, view.load(slot::TEMPERATURE, at)]
+}
 
 /// Temperature and viscosity by Sutherland's law, in the ghosts too.
 pub(crate) struct Properties {
@@ -44,26 +51,37 @@ impl<T: Real> Phase<T> for Properties {
 /// Volume times gradient by Gauss's theorem, and the magnitude of vorticity.
 pub(crate) struct Gradients;
 
+const GRADIENTS_AHEAD: usize = 96;
+
 impl<T: Real> Phase<T> for Gradients {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
         let (layout, view) = (work.piece.layout, work.piece.view());
         for k in work.span {
             for at in layout.plane(k).step_by(V::WIDTH) {
-                let mut sums = [V::splat(0.0); 12];
-                for direction in 0..layout.directions {
+                // Too many arrays for the processor to follow.
+                if at.is_multiple_of(2 * V::WIDTH) {
+                    view.prefetch(slot::FACE, 8, at + GRADIENTS_AHEAD);
+                    view.prefetch(slot::FACE + 8, 3, at + layout.stride[2] + GRADIENTS_AHEAD);
+                } else {
+                    view.prefetch(slot::GRADIENT, 12, at + GRADIENTS_AHEAD);
+                }
+                let (mut sums, here) = ([V::splat(0.0); 12], diffused::<V>(view, at));
+                for direction in 0..3 {
+                    if direction == layout.directions {
+                        break;
+                    }
                     let (stride, faces) = (layout.stride[direction], slot::FACE + 4 * direction);
                     let (low, high) =
                         (view.loads::<V, 3>(faces, at), view.loads::<V, 3>(faces, at + stride));
-                    for (variable, slot) in DIFFUSED.into_iter().enumerate() {
-                        let here = view.load::<V>(slot, at);
-                        let (rise, next) = (
-                            here - view.load::<V>(slot, at - stride),
-                            view.load::<V>(slot, at + stride) - here,
-                        );
+                    let [before, after] =
+                        [diffused::<V>(view, at - stride), diffused(view, at + stride)];
+                    for variable in 0..4 {
+                        let (rise, next) =
+                            (here[variable] - before[variable], after[variable] - here[variable]);
                         for n in 0..3 {
                             sums[3 * variable + n] =
-                                sums[3 * variable + n] + rise * low[n] + next * high[n];
+                                next.mul_add(high[n], rise.mul_add(low[n], sums[3 * variable + n]));
                         }
                     }
                 }
@@ -84,26 +102,76 @@ pub(crate) struct Viscous {
     /// Leaves out the derivatives along each face, and so needs no gradients.
     pub thin: bool,
     pub forced: bool,
+    /// Taken in the same pass, since it reads the same arrays.
+    pub time_step: Option<TimeStep>,
 }
 
 impl<T: Real> Phase<T> for Viscous {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
+        let layout = work.piece.layout;
         for k in work.span.clone() {
-            sum_plane::<T, V, _>(self, &work, k, slot::FROZEN);
+            for rows in strips::<V>(layout.cells[1]) {
+                let runs = Runs::after(&work, k, &rows, UNCACHED);
+                sum_strip::<T, V, _>(
+                    *self,
+                    &work,
+                    k,
+                    rows.clone(),
+                    slot::FROZEN,
+                    &mut runs.ahead(),
+                );
+                if let Some(time_step) = self.time_step {
+                    time_step.apply::<V>(&work, layout.row(rows.start, k)..layout.row(rows.end, k));
+                }
+            }
         }
     }
 }
 
+/// What a strip's work is the first to touch.
+const UNCACHED: &[Arrays] = &[
+    (slot::FACE, 8, 0),
+    (slot::FACE + 8, 6, 1),
+    (slot::GRADIENT, 12, 1),
+    (slot::VISCOSITY, 2, 1),
+    (slot::STATE + 1, 3, 2),
+    (slot::TEMPERATURE, 1, 2),
+    (slot::FROZEN, 5, 0),
+];
+
 impl<T: Real> Flux<T> for Viscous {
+    /// The laminar and the eddy viscosity, over the sum of the volumes that the gradients hold.
     #[inline(always)]
-    fn differences<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, stride: usize) -> [V; 5] {
-        let near = each!(n < 4 => view.load::<V>(DIFFUSED[n], at) - view.load::<V>(DIFFUSED[n], at - stride));
+    fn prepare<V: Lanes<Real = T>>(
+        &self,
+        view: View<T>,
+        _: usize,
+        at: usize,
+        stride: usize,
+    ) -> [V; 2] {
+        let scale = V::splat(-0.5) / pair_sum::<V, 1>(view, slot::VOLUME, at - stride, at)[0];
+        let viscosities = pair_sum::<V, 2>(view, slot::VISCOSITY, at - stride, at);
+        each!(n < 2 => viscosities[n] * scale)
+    }
+
+    #[inline(always)]
+    fn differences<V: Lanes<Real = T>>(
+        &self,
+        _: [V; 2],
+        view: View<T>,
+        at: usize,
+        stride: usize,
+    ) -> [V; 5] {
+        let [left, right] = [diffused::<V>(view, at - stride), diffused(view, at)];
+        let near = each!(n < 4 => right[n] - left[n]);
         let [u, v, w, temperature] = match self.thin {
             true => each!(n < 4 => near[n] * 2.0),
             // The third difference turns the cells' wide stencil across the face into the compact one.
             false => {
-                each!(n < 4 => (near[n] * 3.0 - (view.load::<V>(DIFFUSED[n], at + stride) - view.load::<V>(DIFFUSED[n], at - 2 * stride))) * 0.5)
+                let [before, after] =
+                    [diffused::<V>(view, at - 2 * stride), diffused(view, at + stride)];
+                each!(n < 4 => near[n].mul_add(V::splat(3.0), before[n] - after[n]) * 0.5)
             }
         };
         [u, v, w, temperature, V::splat(0.0)]
@@ -112,31 +180,30 @@ impl<T: Real> Flux<T> for Viscous {
     #[inline(always)]
     fn inside<V: Lanes<Real = T>>(
         &self,
-        across: [V; 5],
+        ([laminar, eddy], across): ([V; 2], [V; 5]),
         view: View<T>,
         direction: usize,
         at: usize,
         stride: usize,
     ) -> [V; 5] {
         let (behind, face) = (at - stride, view.loads::<V, 3>(slot::FACE + 4 * direction, at));
-        // Each gradient is over the sum of the two volumes, which the viscosities take up.
-        let mut gradients = each!(n < 12 => across[n / 3] * face[n % 3]);
-        if !self.thin {
-            gradients = each!(n < 12 => gradients[n] + (view.load::<V>(slot::GRADIENT + n, behind) + view.load::<V>(slot::GRADIENT + n, at)));
+        let mut gradients = [V::splat(0.0); 12];
+        for variable in 0..4 {
+            let cells: [V; 3] = match self.thin {
+                true => [V::splat(0.0); 3],
+                false => pair_sum(view, slot::GRADIENT + 3 * variable, behind, at),
+            };
+            for n in 0..3 {
+                gradients[3 * variable + n] = across[variable].mul_add(face[n], cells[n]);
+            }
         }
-        let scale = V::splat(-0.5)
-            / (view.load::<V>(slot::VOLUME, behind) + view.load::<V>(slot::VOLUME, at));
-        let [laminar, eddy] = each!(n < 2 => (view.load::<V>(slot::VISCOSITY + n, behind) + view.load::<V>(slot::VISCOSITY + n, at)) * scale);
-        let swelling = (gradients[0] + gradients[4] + gradients[8]) * (2.0 / 3.0);
+        let swelling = (gradients[0] + gradients[4] + gradients[8]) * (-2.0 / 3.0);
         let force = each!(n < 3 => (laminar + eddy)
-            * (dot(&gradients[3 * n..], &face) + dot(&[gradients[n], gradients[3 + n], gradients[6 + n]], &face) - swelling * face[n]));
+            * dot_onto(&each!(m < 3 => gradients[3 * n + m] + gradients[3 * m + n]), &face, swelling * face[n]));
         let heat = self.gas.heat_capacity();
         let conduction =
             laminar * (heat / self.gas.prandtl) + eddy * (heat / self.gas.turbulent_prandtl);
-        let energy = dot(
-            &force,
-            &each!(n < 3 => view.load::<V>(DIFFUSED[n], behind) + view.load::<V>(DIFFUSED[n], at)),
-        ) * 0.5
+        let energy = dot(&force, &pair_sum::<V, 3>(view, slot::STATE + 1, behind, at)) * 0.5
             + conduction * dot(&gradients[9..], &face);
         [V::splat(0.0), force[0], force[1], force[2], energy]
     }

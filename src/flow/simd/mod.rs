@@ -1,9 +1,9 @@
 //! Vectors of reals, in the widest instruction set that the machine has when it runs.
 //!
 //! Kernels are generic over [`Lanes`]. All that they call must be `#[inline(always)]` and free of
-//! closures, or it is compiled without that instruction set. No fused multiply-add is used, so
-//! every machine gets the same bits.
+//! closures, or it is compiled without that instruction set.
 
+mod packed;
 mod transpose;
 mod view;
 
@@ -12,8 +12,9 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use pulp::{Arch, Simd, WithSimd};
 
+pub(super) use self::packed::Packed;
 pub(super) use self::transpose::transpose;
-pub(super) use self::view::{Storage, View};
+pub(super) use self::view::{Line, Storage, View};
 
 /// `f32` or `f64`.
 pub(crate) trait Real: bytemuck::Pod + Default + Send + Sync + 'static {
@@ -41,11 +42,16 @@ pub(crate) trait Lanes:
 {
     type Real: Real;
     const WIDTH: usize;
+    /// What the length of every row is a multiple of.
+    const TILE: usize = if Self::WIDTH < 4 { 4 } else { Self::WIDTH };
     fn splat(value: f64) -> Self;
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
     fn max(self, other: Self) -> Self;
     fn min(self, other: Self) -> Self;
+    fn largest(self) -> Self::Real;
+    /// `self * factor + addend`, fused where the machine can.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
 
     #[inline(always)]
     fn recip(self) -> Self {
@@ -99,7 +105,7 @@ macro_rules! operator {
 }
 
 macro_rules! precision {
-    ($name:ident, $real:ident, $vector:ident, $width:ident, [$splat:ident $add:ident $sub:ident $mul:ident $div:ident $neg:ident $sqrt:ident $abs:ident $max:ident $min:ident]) => {
+    ($name:ident, $real:ident, $vector:ident, $width:ident, [$splat:ident $add:ident $sub:ident $mul:ident $div:ident $neg:ident $sqrt:ident $abs:ident $max:ident $min:ident $fused:ident $largest:ident]) => {
         #[derive(Clone, Copy)]
         #[repr(transparent)]
         pub(crate) struct $name<S: Simd>(S::$vector);
@@ -140,6 +146,14 @@ macro_rules! precision {
             fn min(self, other: Self) -> Self {
                 Self(token::<S>().$min(self.0, other.0))
             }
+            #[inline(always)]
+            fn largest(self) -> $real {
+                token::<S>().$largest(self.0)
+            }
+            #[inline(always)]
+            fn mul_add(self, factor: Self, addend: Self) -> Self {
+                Self(token::<S>().$fused(self.0, factor.0, addend.0))
+            }
         }
 
         impl<K: Kernel<$real>> WithSimd for Dispatched<K, $real> {
@@ -169,8 +183,8 @@ macro_rules! precision {
 
 struct Dispatched<K, T>(K, PhantomData<T>);
 
-precision!(Singles, f32, f32s, F32_LANES, [splat_f32s add_f32s sub_f32s mul_f32s div_f32s neg_f32s sqrt_f32s abs_f32s max_f32s min_f32s]);
-precision!(Doubles, f64, f64s, F64_LANES, [splat_f64s add_f64s sub_f64s mul_f64s div_f64s neg_f64s sqrt_f64s abs_f64s max_f64s min_f64s]);
+precision!(Singles, f32, f32s, F32_LANES, [splat_f32s add_f32s sub_f32s mul_f32s div_f32s neg_f32s sqrt_f32s abs_f32s max_f32s min_f32s mul_add_e_f32s reduce_max_f32s]);
+precision!(Doubles, f64, f64s, F64_LANES, [splat_f64s add_f64s sub_f64s mul_f64s div_f64s neg_f64s sqrt_f64s abs_f64s max_f64s min_f64s mul_add_e_f64s reduce_max_f64s]);
 
 /// The number of reals in a vector on this machine.
 pub(super) fn width<T: Real>() -> usize {
@@ -201,5 +215,11 @@ pub(super) use each;
 /// The dot product of the first three of each.
 #[inline(always)]
 pub(super) fn dot<V: Lanes>(a: &[V], b: &[V]) -> V {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+    a[2].mul_add(b[2], a[1].mul_add(b[1], a[0] * b[0]))
+}
+
+/// As [`dot`], added to `start`.
+#[inline(always)]
+pub(super) fn dot_onto<V: Lanes>(a: &[V], b: &[V], start: V) -> V {
+    a[2].mul_add(b[2], a[1].mul_add(b[1], a[0].mul_add(b[0], start)))
 }

@@ -1,28 +1,71 @@
 //! Swaps rows and columns, so that a recurrence along the fastest index can be vectorised too.
 
-use super::{Real, View};
+use std::ops::Range as Span;
 
-/// Copies `rows` by `columns` values, both multiples of 4, from one array to another.
+use super::{Lanes, Packed, Real};
+
+/// Copies `rows` by `columns` values, both multiples of `V::TILE`, of some of the arrays.
 #[inline(always)]
-pub(crate) fn transpose<T: Real>(
-    view: View<T>,
-    [from, to]: [usize; 2],
+pub(crate) fn transpose<V: Lanes, const N: usize>(
+    [from, to]: [Packed<V, N>; 2],
+    arrays: Span<usize>,
     rows: usize,
     columns: usize,
 ) {
-    assert!(rows.is_multiple_of(4) && columns.is_multiple_of(4) && from != to);
-    let [source, target] =
-        [view.pointer(from, 0, rows * columns), view.pointer(to, 0, rows * columns)];
-    for row in (0..rows).step_by(4) {
-        for column in (0..columns).step_by(4) {
-            // SAFETY: both tiles lie within the arrays, by the contract of `Storage::view`.
-            unsafe {
-                tile(
-                    source.add(row * columns + column),
-                    columns,
-                    target.add(column * rows + row),
-                    rows,
-                )
+    assert!(rows.is_multiple_of(V::TILE) && columns.is_multiple_of(V::TILE));
+    let is_wide = cfg!(target_arch = "x86_64") && size_of::<V::Real>() == 4 && V::WIDTH >= 8;
+    let side = if is_wide { 8 } else { 4 };
+    for row in (0..rows).step_by(side) {
+        for column in (0..columns).step_by(side) {
+            let source = from.pointer(0, row * columns + column);
+            let target = to.pointer(0, column * rows + row);
+            for array in arrays.clone() {
+                let source = source.wrapping_add(array * V::TILE);
+                let target = target.wrapping_add(array * V::TILE);
+                #[cfg(target_arch = "x86_64")]
+                if is_wide {
+                    // SAFETY: as below, and vectors of eight singles need AVX.
+                    unsafe { wide_tile(source.cast(), columns * N, target.cast(), rows * N) };
+                    continue;
+                }
+                // SAFETY: both tiles lie within the arrays, by the contract of `Storage::view`.
+                unsafe { tile(source, columns * N, target, rows * N) }
+            }
+        }
+    }
+}
+
+/// # Safety
+/// Eight rows of eight values must be valid at both pointers, and the machine must have AVX.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+unsafe fn wide_tile(
+    source: *const f32,
+    source_pitch: usize,
+    target: *mut f32,
+    target_pitch: usize,
+) {
+    use std::arch::x86_64::*;
+    // SAFETY: the caller's promise.
+    unsafe {
+        for half in [0, 4] {
+            let mut rows = [_mm256_setzero_ps(); 4];
+            for (n, row) in rows.iter_mut().enumerate() {
+                let upper = source.add(n * source_pitch + half);
+                *row = _mm256_loadu2_m128(upper.add(4 * source_pitch), upper);
+            }
+            let [a, b, c, d] = rows;
+            let pairs = [
+                [_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d)],
+                [_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d)],
+            ];
+            for (n, [first, second]) in pairs.into_iter().enumerate() {
+                let column = target.add((half + 2 * n) * target_pitch);
+                _mm256_storeu_ps(column, _mm256_shuffle_ps::<0x44>(first, second));
+                _mm256_storeu_ps(
+                    column.add(target_pitch),
+                    _mm256_shuffle_ps::<0xee>(first, second),
+                );
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::cell::UnsafeCell;
 use std::marker::PhantomData;
 
-use super::{Lanes, Real};
+use super::{Lanes, Packed, Real};
 
 const CACHE_LINE: usize = 64;
 
@@ -61,6 +61,44 @@ fn prefer_huge_pages<T>(memory: &mut [T]) {
     let _ = memory;
 }
 
+/// Hides where a pointer came from. The compiler would else give each array of a loop a running
+/// pointer of its own, and spend a third of the loop on those that do not fit in registers.
+#[inline(always)]
+fn opaque<T>(pointer: *mut T) -> *mut T {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    let pointer = {
+        let mut address = pointer.expose_provenance();
+        // SAFETY: there is no instruction.
+        unsafe {
+            std::arch::asm!("/* {0} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags))
+        };
+        std::ptr::with_exposed_provenance_mut(address)
+    };
+    pointer
+}
+
+/// A place in memory, good only for prefetching.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub(crate) struct Line(*const u8);
+
+impl Line {
+    #[inline(always)]
+    pub(crate) fn of<T>(value: &T) -> Self {
+        Self(std::ptr::from_ref(value).cast())
+    }
+
+    /// Asks for this cache line, and gives the next.
+    #[inline(always)]
+    pub(crate) fn prefetch(self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: a prefetch reads nothing and cannot fault.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(self.0.cast());
+        }
+        Self(self.0.wrapping_add(CACHE_LINE))
+    }
+}
+
 /// Reads and writes a [`Storage`] by array and index.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a, T> {
@@ -70,17 +108,31 @@ pub(crate) struct View<'a, T> {
     life: PhantomData<&'a Storage<T>>,
 }
 
-impl<T: Real> View<'_, T> {
+impl<'a, T: Real> View<'a, T> {
     #[inline(always)]
     pub(super) fn pointer(self, array: usize, at: usize, count: usize) -> *mut T {
         debug_assert!(at + count <= self.pitch && (array + 1) * self.pitch <= self.len);
         self.start.wrapping_add(array.wrapping_mul(self.pitch).wrapping_add(at))
     }
 
+    /// A place in the `n`th array from `first`.
+    #[inline(always)]
+    fn place(self, first: usize, n: usize, at: usize) -> *mut T {
+        let group =
+            opaque(self.start.wrapping_add(at)).wrapping_add(first.wrapping_mul(self.pitch));
+        opaque(group).wrapping_add(n.wrapping_mul(self.pitch))
+    }
+
+    #[inline(always)]
+    fn vector<V: Lanes<Real = T>>(self, first: usize, n: usize, at: usize) -> *mut V {
+        debug_assert!(at + V::WIDTH <= self.pitch && (first + n + 1) * self.pitch <= self.len);
+        self.place(first, n, at).cast()
+    }
+
     #[inline(always)]
     pub(crate) fn load<V: Lanes<Real = T>>(self, array: usize, at: usize) -> V {
         // SAFETY: the contract of `Storage::view`; a vector is `WIDTH` plain reals.
-        unsafe { self.pointer(array, at, V::WIDTH).cast::<V>().read_unaligned() }
+        unsafe { self.vector::<V>(array, 0, at).read_unaligned() }
     }
 
     /// One vector from each of `N` arrays that follow each other.
@@ -90,13 +142,14 @@ impl<T: Real> View<'_, T> {
         first: usize,
         at: usize,
     ) -> [V; N] {
-        super::each!(n < N => self.load(first + n, at))
+        // SAFETY: as for `load`.
+        super::each!(n < N => unsafe { self.vector::<V>(first, n, at).read_unaligned() })
     }
 
     #[inline(always)]
     pub(crate) fn store<V: Lanes<Real = T>>(self, array: usize, at: usize, value: V) {
         // SAFETY: as for `load`.
-        unsafe { self.pointer(array, at, V::WIDTH).cast::<V>().write_unaligned(value) }
+        unsafe { self.vector::<V>(array, 0, at).write_unaligned(value) }
     }
 
     #[inline(always)]
@@ -108,8 +161,32 @@ impl<T: Real> View<'_, T> {
     ) {
         #[allow(clippy::needless_range_loop)]
         for n in 0..N {
-            self.store(first + n, at, values[n]);
+            // SAFETY: as for `load`.
+            unsafe { self.vector::<V>(first, n, at).write_unaligned(values[n]) }
         }
+    }
+
+    /// Asks for one cache line of each of `count` arrays, ahead of its use. `at` may lie anywhere.
+    #[inline(always)]
+    pub(crate) fn prefetch(self, first: usize, count: usize, at: usize) {
+        for n in 0..count {
+            Line(self.place(first, n, at).cast()).prefetch();
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn line(self, array: usize, at: usize) -> Line {
+        Line(self.place(array, 0, at).cast())
+    }
+
+    /// The room of `N` arrays, as records of `N` vectors.
+    #[inline(always)]
+    pub(crate) fn packed<V: Lanes<Real = T>, const N: usize>(
+        self,
+        first: usize,
+    ) -> Packed<'a, V, N> {
+        debug_assert!((first + N) * self.pitch <= self.len);
+        Packed::new(self.pointer(first, 0, 0), self.pitch)
     }
 
     #[inline(always)]

@@ -62,8 +62,11 @@ impl Profiles {
                         view.gets(MOMENT, at),
                         view.get(slot::WALL_DISTANCE, at),
                     );
-                    let (peaks, sums, weight) =
-                        (&mut self.peaks[id..id + 2], &mut self.sums[id..id + 2], moment.powi(16));
+                    let (peaks, sums, weight) = (
+                        &mut self.peaks[id..id + 2],
+                        &mut self.sums[id..id + 2],
+                        (0..4).fold(moment, |power, _| power * power),
+                    );
                     (peaks[0], peaks[1]) = (
                         if moment > peaks[0] { moment } else { peaks[0] },
                         if speed > peaks[1] { speed } else { peaks[1] },

@@ -5,7 +5,8 @@
 //! It takes one implicit step for each of the flow's: first-order upwind, factored by direction.
 
 use super::KAPPA;
-use crate::flow::kernels::lines::{System, solve_across_rows, solve_in_plane};
+use crate::flow::kernels::ahead::Ahead;
+use crate::flow::kernels::lines::{System, strips};
 use crate::flow::kernels::{Phase, Work};
 use crate::flow::piece::slot;
 use crate::flow::simd::{Lanes, Real, View, dot};
@@ -66,34 +67,44 @@ fn helicity<V: Lanes>(view: View<V::Real>, at: usize) -> V {
     root * sixteenth * sixteenth.sqrt() * sixteenth.sqrt().sqrt().sqrt()
 }
 
+#[derive(Clone, Copy)]
 struct Lines;
 
 /// Rows hold the weights of the two neighbours, and the change.
-impl<T: Real> System<T, 3, 1> for Lines {
+impl System<3, 1, 0, 1> for Lines {
+    const UNKNOWNS: usize = CHANGE;
+
     #[inline(always)]
-    fn gather<V: Lanes<Real = T>>(
+    fn keep<V: Lanes>(_: View<V::Real>, _: usize, _: usize, _: usize) -> [V; 0] {
+        []
+    }
+
+    #[inline(always)]
+    fn gather<V: Lanes>(
         &self,
-        view: View<T>,
+        _: [V; 0],
+        view: View<V::Real>,
         direction: usize,
         at: usize,
         _: usize,
     ) -> [V; 3] {
-        [
-            view.load(WEIGHTS + 2 * direction, at),
-            view.load(WEIGHTS + 2 * direction + 1, at),
-            view.load(CHANGE, at),
-        ]
+        let [lower, upper] = view.loads(WEIGHTS + 2 * direction, at);
+        [lower, upper, view.load(CHANGE, at)]
     }
 
     #[inline(always)]
-    fn eliminate<V: Lanes<Real = T>>(
-        &self,
-        [lower, upper, change]: [V; 3],
-        before: [V; 3],
-    ) -> [V; 3] {
-        let kept = lower * (-before[0] + 1.0) + 1.0;
+    fn prefetch<T: Real>(view: View<T>, direction: usize, at: usize, _: usize) {
+        view.prefetch(WEIGHTS + 2 * direction, 2, at);
+        for array in [CHANGE, slot::NU, slot::VISCOSITY] {
+            view.prefetch(array, 1, at);
+        }
+    }
+
+    #[inline(always)]
+    fn eliminate<V: Lanes>(&self, [lower, upper, change]: [V; 3], before: [V; 3]) -> [V; 3] {
+        let kept = lower.mul_add(-before[0] + 1.0, V::splat(1.0));
         let pivot = (kept + upper).recip();
-        [upper * pivot, kept * pivot, (change + lower * before[2]) * pivot]
+        [upper * pivot, kept * pivot, lower.mul_add(before[2], change) * pivot]
     }
 
     #[inline(always)]
@@ -102,15 +113,8 @@ impl<T: Real> System<T, 3, 1> for Lines {
     }
 
     #[inline(always)]
-    fn scatter<V: Lanes<Real = T>>(
-        &self,
-        view: View<T>,
-        _: usize,
-        at: usize,
-        _: usize,
-        [change]: [V; 1],
-    ) {
-        view.store(CHANGE, at, change);
+    fn unknowns<V: Lanes>(change: [V; 1], _: [V; 0]) -> [V; 1] {
+        change
     }
 }
 
@@ -174,7 +178,10 @@ impl<T: Real> Phase<T> for Propose {
                 }
                 view.store(CHANGE, at, net * step);
             }
-            solve_in_plane::<T, V, _, 3, 1>(&Lines, &work, k);
+            for rows in strips::<V>(layout.cells[1]) {
+                Lines.enter_strip::<V>(&work, k, rows, &mut Ahead::default());
+            }
+            Lines.leave_plane::<V>(&work, k);
         }
     }
 }
@@ -200,17 +207,24 @@ impl<T: Real> Phase<T> for Update {
         let (layout, view) = (work.piece.layout, work.piece.view());
         for j in work.span.clone() {
             if layout.directions == 3 {
-                solve_across_rows::<T, V, _, 3, 1>(&Lines, &work, 2, layout.row(j, 0));
+                Lines.sweep::<V>(
+                    &work,
+                    2,
+                    layout.row(j, 0),
+                    0..layout.cells[2],
+                    &mut Ahead::default(),
+                );
             }
-            for k in 0..layout.cells[2] {
-                for at in (layout.row(j, k)..layout.row(j + 1, k)).step_by(V::WIDTH) {
+            for k in (0..layout.cells[2]).rev() {
+                for column in (0..layout.stride[1]).step_by(V::WIDTH) {
+                    let at = layout.row(j, k) + column;
+                    let [change] = match layout.directions {
+                        3 => Lines::solved::<V>(work.scratch, layout.stride[1], k, column),
+                        _ => view.loads(CHANGE, at),
+                    };
                     let own = view.load::<V>(slot::NU, at);
                     let most = own.abs() * 0.5 + view.load::<V>(slot::VISCOSITY, at);
-                    view.store(
-                        slot::NU,
-                        at,
-                        own + view.load::<V>(CHANGE, at).max(-own.abs() * 0.5).min(most),
-                    );
+                    view.store(slot::NU, at, own + change.max(-own.abs() * 0.5).min(most));
                 }
             }
         }

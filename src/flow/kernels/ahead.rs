@@ -1,0 +1,62 @@
+//! Fetches the next strip's values from memory while this strip is computed.
+
+use std::ops::Range as Span;
+
+use super::Work;
+use crate::flow::simd::{Line, Real};
+
+/// Arrays that follow each other: the first, their count, and the furthest plane ahead that is read.
+pub(crate) type Arrays = (usize, usize, usize);
+
+const MOST_ARRAYS: usize = 40;
+
+/// Loops call [`fetch`](Self::fetch) as they go, which spreads the waiting over their arithmetic.
+#[derive(Default)]
+pub(crate) struct Ahead<'a> {
+    run: [Line; 2],
+    waiting: &'a [[Line; 2]],
+}
+
+/// The next strip's run of lines in each array.
+pub(crate) struct Runs([[Line; 2]; MOST_ARRAYS], usize);
+
+impl Runs {
+    #[inline(always)]
+    pub(crate) fn after<T: Real>(
+        work: &Work<T>,
+        k: usize,
+        rows: &Span<usize>,
+        groups: &[Arrays],
+    ) -> Self {
+        let (layout, view) = (work.piece.layout, work.piece.view());
+        let next =
+            if rows.end < layout.cells[1] { layout.row(rows.end, k) } else { layout.row(0, k + 1) };
+        let strip = next..next + rows.len() * layout.stride[1];
+        let plane = if layout.directions == 3 { layout.stride[2] } else { 0 };
+        let mut runs = Self([[Line::default(); 2]; MOST_ARRAYS], 0);
+        for &(first, count, planes) in groups {
+            for array in first..first + count {
+                let [start, end] = [strip.start + planes * plane, strip.end + planes * plane];
+                runs.0[runs.1] = [view.line(array, start), view.line(array, end)];
+                runs.1 += 1;
+            }
+        }
+        runs
+    }
+
+    #[inline(always)]
+    pub(crate) fn ahead(&self) -> Ahead<'_> {
+        Ahead { waiting: &self.0[..self.1], ..Ahead::default() }
+    }
+}
+
+impl Ahead<'_> {
+    #[inline(always)]
+    pub(crate) fn fetch(&mut self) {
+        if self.run[0] >= self.run[1] {
+            let Some((run, rest)) = self.waiting.split_first() else { return };
+            (self.run, self.waiting) = (*run, rest);
+        }
+        self.run[0] = self.run[0].prefetch().prefetch();
+    }
+}
