@@ -29,6 +29,7 @@ pub mod formats;
 pub mod grid;
 mod mesher;
 mod report;
+mod structure;
 mod transfer;
 pub mod tree;
 mod workflow;
@@ -51,3 +52,6 @@ pub use workflow::flow::{
 pub use workflow::mesh::{MeshOptions, MeshPreset, Meshed, MeshedBlock, RotatingHub, mesh};
 pub use workflow::probe::{Averages, ProbeOptions, Probed, Ring, Station, Weighting, probe};
 pub use workflow::set::set;
+pub use workflow::structure::{
+    BladeShape, LoadSource, SolvedStructure, StructureOptions, solve_structure,
+};

@@ -6,8 +6,9 @@ set -euo pipefail
 
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$checkout/.venv
-packages=(build-essential ca-certificates cgns-convert chromium curl gfortran git hdf5-tools
-    libclang-dev libhdf5-dev libopenmpi-dev openmpi-bin pkg-config procps python3 python3-venv time)
+packages=(build-essential ca-certificates calculix-ccx cgns-convert chromium curl gfortran git
+    hdf5-tools libclang-dev libhdf5-dev libopenmpi-dev openmpi-bin pkg-config procps python3
+    python3-venv time)
 modules=(h5py matplotlib mypy numpy ruff vtk)
 rust_needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$checkout/Cargo.toml")
 export PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH

@@ -1,5 +1,6 @@
 //! The typed meaning of a CGNS tree: zones, boundaries, solutions, steps, motion and units.
 
+pub(crate) mod analysis;
 pub(crate) mod archive;
 pub(crate) mod blade;
 pub(crate) mod boundary;

@@ -18,7 +18,7 @@ use crate::tree::Node;
 const RESULTS: &str = "Results";
 const NUMBERING: &str = "Numbering";
 const VIBRATION: &str = "Vibration";
-const HERTZ: Unit = Unit::Base([0, 0, -1, 0, 0]);
+pub(super) const HERTZ: Unit = Unit::Base([0, 0, -1, 0, 0]);
 pub(crate) const DISPLACEMENT: &str = "Displacement";
 
 /// A mesh, in inches unless it `is_foreign`.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::analysis::{self, StructureSummary};
 use super::blade::{self, BladeSummary};
 use super::steps::{self, Pointer};
 use super::{Zone, archive, layout, units, zone};
@@ -26,6 +27,7 @@ pub(crate) struct Summary {
     pub reference: Option<ReferenceState>,
     pub bases: Vec<BaseSummary>,
     pub blade: Option<BladeSummary>,
+    pub structure: Option<StructureSummary>,
     pub files: Vec<FileSummary>,
 }
 
@@ -125,6 +127,7 @@ impl Summary {
                 .map(base)
                 .collect::<Result<_>>()?,
             blade: blade::summary(root)?,
+            structure: analysis::summary(root)?,
             files: vec![],
         })
     }

@@ -9,6 +9,10 @@ pub(crate) const INCH: f64 = 0.0254;
 pub(crate) const POUND: f64 = 0.453_592_37;
 pub(crate) const POUND_FORCE: f64 = POUND * 9.806_65;
 pub(crate) const SLUG: f64 = POUND_FORCE / FOOT;
+/// The mass that goes with inches and pounds of force: lbf s2/in.
+pub(crate) const SNAIL: f64 = POUND_FORCE / INCH;
+/// In Rankine.
+pub(crate) const ZERO_FAHRENHEIT: f64 = 459.67;
 pub(crate) const RANKINE: f64 = 5.0 / 9.0;
 pub(crate) const PSF: f64 = POUND_FORCE / (FOOT * FOOT);
 pub(crate) const PSI: f64 = POUND_FORCE / (INCH * INCH);

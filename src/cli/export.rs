@@ -9,11 +9,12 @@ use super::output::{counted, short_table};
 use super::{Outcome, Output};
 use crate::{ExportFormat, ExportOptions, ExportedFile, Result};
 
-const FORMATS: [(&str, ExportFormat); 4] = [
+const FORMATS: [(&str, ExportFormat); 5] = [
     ("original", ExportFormat::Original),
     ("adpac", ExportFormat::Adpac),
     ("plot3d", ExportFormat::Plot3d),
     ("blade", ExportFormat::Blade),
+    ("calculix", ExportFormat::Calculix),
 ];
 
 #[derive(clap::Args)]

@@ -82,6 +82,7 @@ fn facts(summary: &Summary, is_adf: bool) -> Vec<[String; 2]> {
         ("Lengths", length),
         ("Reference", reference),
         ("Blade", summary.blade.as_ref().map(ToString::to_string)),
+        ("Structure", summary.structure.as_ref().map(ToString::to_string)),
     ];
     rows.into_iter()
         .filter_map(|(name, text)| Some([name.into(), text.filter(|text| !text.is_empty())?]))

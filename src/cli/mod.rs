@@ -17,6 +17,7 @@ mod ranks;
 mod report;
 mod set;
 mod solve;
+mod structure;
 mod tree;
 mod walls;
 

@@ -13,7 +13,9 @@ const EXAMPLES: &str = "Settings:
   1:k=1,i=13..45=SSVI             farfield, none, or ADPAC's name; or for a part of one
   Exit=EXITT                      A type for a family or a named boundary
   PEXIT=1.2  Inlet.PTOT=1.05      A value of every boundary that has it, or of some
-  1:jmin.FAMILY=Hub               Their family";
+  1:jmin.FAMILY=Hub               Their family
+  EX=16.5e6  density=4430kg/m3    The blade's material: EX, PRXY, DENS, ALPX, REFT or their names
+  EX=70:16.5e6,800:13e6           The same as a table against degrees Fahrenheit";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

@@ -1,4 +1,4 @@
-//! `solve flow`
+//! `solve`, and its subcommand `flow`
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -23,6 +23,8 @@ const MODELS: [(&str, FlowModel); 4] = [
 pub(super) enum Arguments {
     /// Solve the steady flow. Ctrl-C saves and stops; the same command goes on
     Flow(Flow),
+    /// Solve the blade's deflection, stress and natural frequencies
+    Structure(super::structure::Arguments),
 }
 
 #[derive(clap::Args)]
@@ -57,7 +59,14 @@ pub(super) struct Flow {
     computing: super::Computing,
 }
 
-pub(super) fn run(Arguments::Flow(arguments): Arguments, output: &Output) -> Result<Outcome> {
+pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
+    match arguments {
+        Arguments::Flow(arguments) => flow(arguments, output),
+        Arguments::Structure(arguments) => super::structure::run(arguments, output),
+    }
+}
+
+fn flow(arguments: Flow, output: &Output) -> Result<Outcome> {
     let Flow { case, from, cycles, level, model, mach, reynolds, alpha, precision, mut computing } =
         arguments;
     let is_a_rank = ranks::is_one_of_several();

@@ -2,6 +2,7 @@
 
 pub mod blade;
 pub mod boundata;
+pub(crate) mod calculix;
 pub mod converge;
 pub mod input;
 pub mod nmf;

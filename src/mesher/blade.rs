@@ -1,5 +1,7 @@
 //! The blade's surface: its sections, and splines across them.
 
+mod solid;
+
 use rayon::prelude::*;
 
 use super::plane::diffuse;
@@ -7,6 +9,7 @@ use super::section::{Section, hermite};
 use super::spacing::{clustered, root};
 use crate::grid::Point;
 use crate::{Error, Result};
+pub(crate) use solid::Extent;
 
 /// The cells at an edge are this many of its radii long, over the number of cells on a side.
 const EDGE_CELLS: f64 = 25.0;
@@ -131,12 +134,16 @@ impl Rib {
 
     /// Where the rib meets the surface of revolution with this radius at each x.
     pub fn meet(&self, radius: impl Fn(f64) -> f64) -> Option<Point> {
+        self.place_at(radius).map(|place| self.at(place))
+    }
+
+    fn place_at(&self, radius: impl Fn(f64) -> f64) -> Option<f64> {
         let (low, high) = (self.knots[0], self.knots[self.knots.len() - 1]);
         let above = |place: f64| {
             let point = self.at(place);
             point.y.hypot(point.z) - radius(point.x)
         };
         let limits = [(2.0 * low - high).max(0.3 * low), 2.0 * high - low];
-        (above(limits[0]) < 0.0 && above(limits[1]) > 0.0).then(|| self.at(root(limits, above)))
+        (above(limits[0]) < 0.0 && above(limits[1]) > 0.0).then(|| root(limits, above))
     }
 }

@@ -11,7 +11,9 @@ pub(crate) struct Chart {
     title: String,
     labels: [String; 2],
     lines: Vec<(String, Vec<[f64; 2]>)>,
+    guides: Vec<(String, [[f64; 2]; 2])>,
     to_scale: bool,
+    size: [f64; 2],
 }
 
 /// The colour of the line or the boundary with this number.
@@ -22,12 +24,24 @@ pub(super) fn colour(number: usize) -> [u8; 3] {
 impl Chart {
     pub(crate) fn new(title: &str, x_label: &str, y_label: &str) -> Self {
         let labels = [x_label.into(), y_label.into()];
-        Self { title: title.into(), labels, lines: vec![], to_scale: false }
+        let size = [270.0, 200.0];
+        Self { title: title.into(), labels, lines: vec![], guides: vec![], to_scale: false, size }
     }
 
     /// Gives both axes one scale, as a shape needs.
     pub(crate) fn with_equal_scales(self) -> Self {
         Self { to_scale: true, ..self }
+    }
+
+    pub(crate) fn large(self) -> Self {
+        Self { size: [620.0, 400.0], ..self }
+    }
+
+    /// Adds a faint straight line, named at its end.
+    pub(crate) fn guide(&mut self, name: &str, ends: [[f64; 2]; 2]) {
+        if ends.as_flattened().iter().all(|&value| is_drawable(value)) {
+            self.guides.push((name.into(), ends));
+        }
     }
 
     /// Adds a line; one with an empty name stays out of the legend.
@@ -36,15 +50,20 @@ impl Chart {
     }
 
     pub(crate) fn draw(&self) -> Html {
-        let Some(bounds) = Bounds::of(self.lines.iter().flat_map(|line| line.1.iter().copied()))
-        else {
+        let points = self.lines.iter().flat_map(|line| line.1.iter().copied());
+        let Some(bounds) = Bounds::of(points.chain(self.guides.iter().flat_map(|it| it.1))) else {
             return figure(&self.title, note("There are no finite values to draw."), &[]);
         };
         let axes = match self.to_scale {
             true => Axes::to_scale(bounds, [460.0, 340.0]),
-            false => Axes::stretched(bounds, [270.0, 200.0]),
+            false => Axes::stretched(bounds, self.size),
         };
         let (mut paths, mut legend) = (Html::default(), vec![]);
+        for (name, ends) in &self.guides {
+            let [[from_x, from_y], [x, y]] = ends.map(|end| axes.place(end));
+            paths += html!("<path class=guide d='M{} {}L{} {}'/>", from_x, from_y, x, y);
+            paths += html!("<text class=mid x={} y={}>{}</text>", x + 9.0, y - 1.0, name);
+        }
         for (number, (name, points)) in self.lines.iter().enumerate() {
             let mut steps = Html::default();
             for run in points.split(|point| !point.iter().all(|&value| is_drawable(value))) {

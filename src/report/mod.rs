@@ -7,6 +7,7 @@ mod history;
 mod html;
 mod overview;
 mod profiles;
+mod structure;
 mod units;
 mod views;
 mod walls;
@@ -39,7 +40,7 @@ struct Subject<'a> {
 /// Gives a section's content, or nothing if the case has no such part.
 type Section = fn(&Subject) -> Result<Html>;
 
-const SECTIONS: [(&str, Section); 10] = [
+const SECTIONS: [(&str, Section); 11] = [
     ("Summary", overview::summary),
     ("Findings", overview::findings),
     ("Grid and flow", views::grid_and_flow),
@@ -48,6 +49,7 @@ const SECTIONS: [(&str, Section); 10] = [
     ("Walls", walls::section),
     ("Convergence", history::section),
     ("Blade", blade::section),
+    ("Structure", structure::section),
     ("Contents", overview::contents),
     ("Archived files", overview::files),
 ];

@@ -26,6 +26,22 @@ pub(super) struct Projector<'a> {
     index: RTree<GeomWithData<Rectangle<[f64; 3]>, (usize, Point)>>,
 }
 
+impl Surface {
+    /// The nearest place on the surface to each point, and the nodes' shares in a value there.
+    pub(crate) fn feet(&self, points: &[Point]) -> Vec<(Point, Vec<(usize, f64)>)> {
+        let projector = Projector::new(self);
+        let shares = |foot: Foot| {
+            let face = &self.faces[foot.face];
+            let values = shape::functions(face.len(), foot.at).map(|function| function[0]);
+            (foot.point, face.iter().copied().zip(values).collect())
+        };
+        points
+            .iter()
+            .map(|&point| projector.closest(point).map(shares).unwrap_or_default())
+            .collect()
+    }
+}
+
 impl<'a> Projector<'a> {
     /// Faces without area are left out.
     pub fn new(surface: &'a Surface) -> Self {

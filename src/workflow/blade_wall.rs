@@ -1,7 +1,7 @@
 //! The flow's blade wall, gathered onto one blade, and the loads on it.
 
 mod choose;
-mod loads;
+pub(crate) mod loads;
 
 use std::collections::HashMap;
 

@@ -10,3 +10,4 @@ pub(crate) mod mesh;
 pub(crate) mod probe;
 pub(crate) mod selection;
 pub(crate) mod set;
+pub(crate) mod structure;

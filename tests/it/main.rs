@@ -21,5 +21,6 @@ mod runs;
 mod set;
 mod solve;
 mod steps;
+mod structure;
 mod tree;
 mod util;

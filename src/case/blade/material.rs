@@ -33,6 +33,29 @@ const KNOWN: [(Property, &str, Unit); 5] = [
 ];
 
 impl Property {
+    pub fn name(&self) -> &str {
+        self.name_and_unit().0
+    }
+
+    /// Whether any material can have this value.
+    pub fn allows(&self, value: f64) -> bool {
+        value.is_finite()
+            && match self {
+                Self::YoungsModulus | Self::Density => value > 0.0,
+                Self::PoissonRatio => value > -1.0 && value < 0.5,
+                _ => true,
+            }
+    }
+
+    /// The same in words.
+    pub fn allowed(&self) -> &'static str {
+        match self {
+            Self::YoungsModulus | Self::Density => "a positive number",
+            Self::PoissonRatio => "a number above -1 and below 0.5",
+            _ => "a number",
+        }
+    }
+
     fn name_and_unit(&self) -> (&str, Unit) {
         match (self, KNOWN.into_iter().find(|known| known.0 == *self)) {
             (_, Some((_, name, unit))) => (name, unit),

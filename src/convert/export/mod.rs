@@ -2,6 +2,7 @@
 
 mod adpac;
 mod arrays;
+mod calculix;
 mod folder;
 mod original;
 mod plot3d;
@@ -31,6 +32,8 @@ pub enum ExportFormat {
     Plot3d,
     /// The blade shapes, material and loads.
     Blade,
+    /// The structural model that was solved last, as a deck for CalculiX in SI units.
+    Calculix,
 }
 
 /// How to export. Start from `ExportOptions::default()`.
@@ -104,6 +107,7 @@ fn fill(
             )),
             zones => plot3d::write(zones, &stem()?, &options.dialect, folder, warnings),
         },
+        ExportFormat::Calculix => folder.write_text("case.inp", &calculix::deck(root)?),
         ExportFormat::Blade => match &blade::export(root)?[..] {
             [] => Err(Error::invalid(
                 "the case has no blade",

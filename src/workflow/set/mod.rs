@@ -1,6 +1,7 @@
-//! Changes a case's input keywords and boundaries.
+//! Changes a case's input keywords, boundaries and material.
 
 mod assign;
+mod material;
 mod target;
 mod values;
 
@@ -20,6 +21,7 @@ use crate::{Error, Result};
 /// | `1:imin`, `*:jmax`, `2:k=1,i=13..45`, a family, a boundary's name | A boundary type, or `none` |
 /// | `Exit.PEXIT`, `1:imax.PEXIT`, `PEXIT` | A value of those boundaries, or of all that have it |
 /// | `1:jmin.FAMILY` | The name of their family |
+/// | `EX`, `PRXY`, `DENS`, `ALPX`, `REFT`, `density` | A property of the blade's material |
 pub fn set<S: AsRef<str>>(editor: &mut Editor, settings: &[(S, S)]) -> Result<Vec<String>> {
     let settings: Vec<(String, String)> =
         settings.iter().map(|(key, value)| (key.as_ref().into(), value.as_ref().into())).collect();
@@ -30,15 +32,24 @@ pub fn set<S: AsRef<str>>(editor: &mut Editor, settings: &[(S, S)]) -> Result<Ve
 
 /// As [`set`], on a tree.
 pub(crate) fn apply(root: &mut Node, settings: &[(String, String)]) -> Result<Vec<String>> {
-    if settings.is_empty() {
-        return Ok(vec![]);
+    let (mut done, mut of_flow) = (vec![], vec![]);
+    for setting @ (key, value) in settings {
+        match material::property(key).filter(|_| !Target::is_name_in(root, key)) {
+            Some(property) => done.push(
+                material::change(root, property, value)
+                    .map_err(|error| error.at(format!("the setting {key}")))?,
+            ),
+            None => of_flow.push(setting),
+        }
+    }
+    if of_flow.is_empty() {
+        return Ok(done);
     }
     let mut input = reference::read_input(root)?.unwrap_or_default();
     let blocks = zone::flow_zones(root)?.len();
-    let mut done = vec![];
     // Keywords first, so that a new boundary's defaults follow them wherever they stand.
     let (keywords, boundaries): (Vec<_>, Vec<_>) =
-        settings.iter().partition(|(key, _)| is_keyword(root, key));
+        of_flow.into_iter().partition(|(key, _)| is_keyword(root, key));
     for (key, value) in keywords {
         set_keyword(&mut input, key, value, blocks)
             .map_err(|error| error.at(format!("the setting {key}")))?;

@@ -1,0 +1,3 @@
+//! The files of CalculiX and Abaqus.
+
+pub(crate) mod deck;
