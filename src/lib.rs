@@ -46,9 +46,11 @@ pub use mesher::MeshQuality;
 pub use report::{ReportOptions, report};
 pub use workflow::check::check;
 pub use workflow::connect::{ConnectOptions, Connected, NewConnection, connect};
+pub use workflow::deform::{DeformOptions, Deformed, deform};
 pub use workflow::flow::{
     FlowModel, FlowOptions, FlowProgress, FlowStart, FlowWatcher, SolvedFlow, solve_flow,
 };
+pub use workflow::map::{Alignment, LoadUnits, MapOptions, Mapped, MappedLoads, MappedMode, map};
 pub use workflow::mesh::{MeshOptions, MeshPreset, Meshed, MeshedBlock, RotatingHub, mesh};
 pub use workflow::probe::{Averages, ProbeOptions, Probed, Ring, Station, Weighting, probe};
 pub use workflow::set::set;

@@ -9,6 +9,7 @@ pub(crate) mod connection;
 mod editor;
 pub(crate) mod field;
 pub(crate) mod layout;
+pub(crate) mod mapped;
 pub(crate) mod motion;
 pub(crate) mod nodes;
 pub(crate) mod runs;

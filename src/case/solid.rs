@@ -15,7 +15,7 @@ use crate::grid::element::{Element, outer_faces};
 use crate::transfer::Surface;
 use crate::tree::Node;
 
-const RESULTS: &str = "Results";
+pub(super) const RESULTS: &str = "Results";
 const NUMBERING: &str = "Numbering";
 const VIBRATION: &str = "Vibration";
 pub(super) const HERTZ: Unit = Unit::Base([0, 0, -1, 0, 0]);
@@ -67,6 +67,7 @@ fn unit_of(name: &str, is_foreign: bool) -> Unit {
                 INCH
             }
         }
+        "Distance" => INCH,
         _ if name.contains("Stress") || name.starts_with("Pressure") => PSI,
         _ if name.starts_with("Temperature") => TEMPERATURE,
         _ if name.starts_with("Force") => quantity::POUND_FORCE,
@@ -74,7 +75,8 @@ fn unit_of(name: &str, is_foreign: bool) -> Unit {
     }
 }
 
-fn components(stem: &str, vectors: &[Point]) -> [(String, Vec<f64>); 3] {
+/// The fields `<stem>X`, `Y` and `Z`.
+pub(crate) fn components(stem: &str, vectors: &[Point]) -> [(String, Vec<f64>); 3] {
     [0, 1, 2].map(|d| {
         (format!("{stem}{}", ['X', 'Y', 'Z'][d]), vectors.iter().map(|vector| vector[d]).collect())
     })
@@ -85,7 +87,7 @@ pub(crate) fn vector_nodes(stem: &str, vectors: &[Point], is_foreign: bool) -> [
     components(stem, vectors).map(|(name, values)| unit_of(&name, is_foreign).array(&name, &values))
 }
 
-fn read_sized(parent: &Node, name: &str, count: usize) -> Result<Vec<f64>> {
+pub(super) fn read_sized(parent: &Node, name: &str, count: usize) -> Result<Vec<f64>> {
     let values = quantity::read_numbers(parent, name)?;
     quantity::expect_length(name, values.len(), count).map(|()| values)
 }
@@ -183,12 +185,36 @@ impl Solid {
     /// Adds or replaces the zone of this name, and adds the base if there is none.
     pub(crate) fn write(&self, root: &mut Node, name: &str) {
         let base = structure_base(root);
+        // Its name is taken before the families get theirs.
+        base.ensure(name, "Zone_t");
         for set in &self.face_sets {
             let family = elements::family_name(&set.name, base);
             boundary::ensure_family(base, &family, "BCGeneral");
         }
         let zone = self.to_node(name, base);
         base.put(zone);
+    }
+
+    /// Adds an imported mesh under a name like `wanted`, unless the case has it, and gives its name.
+    pub(crate) fn add_foreign(&self, root: &mut Node, wanted: &str) -> Result<String> {
+        for name in Self::names(root) {
+            let is_same = |old: Self| {
+                let names = |solid: &Self| {
+                    solid.face_sets.iter().map(|set| set.name.clone()).collect::<Vec<_>>()
+                };
+                names(&old) == names(self)
+                    && Self { face_sets: self.face_sets.clone(), ..old } == *self
+            };
+            if Self::read(root, name)?.is_some_and(is_same) {
+                return Ok(name.into());
+            }
+        }
+        let base = structure_base(root);
+        let name = nodes::free_name(wanted, |name| {
+            elements::is_reserved(name) || base.get(name).is_some()
+        });
+        self.write(root, &name);
+        Ok(name)
     }
 
     fn to_node(&self, name: &str, base: &Node) -> Node {
@@ -199,7 +225,7 @@ impl Solid {
             zone.put(group(NUMBERING, [ids]));
         }
         if !self.fields.is_empty() {
-            zone.put(results_node(&self.fields, self.is_foreign));
+            zone.put(results_node(RESULTS, &self.fields, self.is_foreign));
         }
         zone.with_children((1..).zip(&self.modes).map(|(n, mode)| mode.to_node(&Mode::name(n))))
     }
@@ -246,7 +272,14 @@ fn unstructured_zone(name: &str, points: &[Point], cells: usize, is_foreign: boo
         .with_children([word("ZoneType", "Unstructured"), grid])
 }
 
-pub(crate) fn results_node(fields: &[(String, Vec<f64>)], is_foreign: bool) -> Node {
+/// A zone of four-node faces.
+pub(super) fn quadrilateral_zone(name: &str, surface: &Surface) -> Node {
+    let mut zone = unstructured_zone(name, &surface.points, surface.faces.len(), false);
+    elements::add_section(&mut zone, "QUAD_4", 7, &surface.faces, &mut 0);
+    zone
+}
+
+pub(crate) fn results_node(name: &str, fields: &[(String, Vec<f64>)], is_foreign: bool) -> Node {
     let arrays = fields.iter().map(|(name, values)| unit_of(name, is_foreign).array(name, values));
-    Node::new(RESULTS, "FlowSolution_t").with_children(arrays)
+    Node::new(name, "FlowSolution_t").with_children(arrays)
 }

@@ -46,7 +46,7 @@ enum Preset {
     Fine,
 }
 
-fn list<T: std::str::FromStr, const N: usize>(text: &str) -> Option<[T; N]> {
+pub(super) fn list<T: std::str::FromStr, const N: usize>(text: &str) -> Option<[T; N]> {
     text.split(',')
         .map(|part| part.trim().parse().ok())
         .collect::<Option<Vec<T>>>()?

@@ -4,11 +4,13 @@ mod check;
 mod completions;
 mod connect;
 mod crash_guard;
+mod deform;
 mod dialect;
 mod diff;
 mod export;
 mod import;
 mod info;
+mod map;
 mod mesh;
 mod output;
 mod probe;
@@ -71,6 +73,10 @@ enum Command {
     /// Run a solver on a case
     #[command(subcommand)]
     Solve(solve::Arguments),
+    /// Map a structure's motion onto the flow's blade, and the flow's loads onto the structure
+    Map(map::Arguments),
+    /// Deform the flow grid to follow a displacement, a mode or an untwist of the blade
+    Deform(deform::Arguments),
     /// Print a completion script for a shell
     Completions(completions::Arguments),
 }
@@ -116,6 +122,8 @@ fn dispatch(command: Command, output: &Output) -> Result<Outcome> {
         Command::Tree(arguments) => tree::run(arguments, output),
         Command::Diff(arguments) => diff::run(arguments, output),
         Command::Solve(arguments) => solve::run(arguments, output),
+        Command::Map(arguments) => map::run(arguments, output),
+        Command::Deform(arguments) => deform::run(arguments, output),
         Command::Completions(arguments) => completions::run(arguments, output),
     }
 }

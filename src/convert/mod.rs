@@ -11,6 +11,7 @@ pub(crate) mod problem;
 pub(crate) mod records;
 pub(crate) mod reference;
 mod seams;
+mod solid;
 mod unfinished;
 
 use std::sync::Arc;

@@ -1,5 +1,6 @@
 //! Moves values between surfaces that do not match, and a surface's motion into a volume grid.
 
+mod align;
 mod project;
 mod shape;
 mod surface;
@@ -7,6 +8,7 @@ mod topology;
 mod volume;
 mod weights;
 
+pub(crate) use align::{Aligner, Placement, principal_axes};
 pub(crate) use surface::Surface;
 pub(crate) use topology::{Link, Topology};
 pub(crate) use volume::{Moved, Passage, Refusal};

@@ -19,11 +19,13 @@ pub(super) struct Foot {
     pub distance: f64,
 }
 
+/// A face's box, with its number and its mean normal.
+type Boxed = GeomWithData<Rectangle<[f64; 3]>, (usize, Point)>;
+
 /// A surface with a spatial index of its faces.
 pub(super) struct Projector<'a> {
     surface: &'a Surface,
-    /// Each face's box, with its number and its mean normal.
-    index: RTree<GeomWithData<Rectangle<[f64; 3]>, (usize, Point)>>,
+    index: RTree<Boxed>,
 }
 
 impl Surface {
@@ -68,7 +70,7 @@ impl<'a> Projector<'a> {
     /// The nearest place within `reach` whose normal has a cosine of at least `agreement` with `normal`.
     pub fn nearest(&self, point: Point, normal: Point, agreement: f64, reach: f64) -> Option<Foot> {
         let mut best: Option<Foot> = None;
-        if !(point.norm() < 1e50) {
+        if !point.iter().all(|part| part.abs() < 1e50) {
             return None;
         }
         for (entry, squared) in self.index.nearest_neighbor_iter_with_distance_2(point.into()) {

@@ -192,3 +192,113 @@ impl Row {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::Rotation3;
+
+    use super::*;
+
+    /// Both sides of a cambered plate 0.01 thick, in `count` by `count` faces of `nodes` nodes each.
+    fn plate(count: usize, nodes: usize) -> Surface {
+        let mut surface = Surface::default();
+        for (side, [i, j, _]) in [1.0, -1.0]
+            .into_iter()
+            .flat_map(|side| crate::grid::indices([count, count, 1]).map(move |at| (side, at)))
+        {
+            for sense in if nodes.is_multiple_of(3) { &[1.0, -1.0][..] } else { &[0.5] } {
+                surface.faces.push((surface.points.len()..).take(nodes).collect());
+                for place in shape::places(nodes) {
+                    let [s, t] = place.map(|along| {
+                        along * sense + (1.0 - sense) / if *sense == 0.5 { 1.0 } else { 2.0 }
+                    });
+                    let (x, y) = (
+                        side * (2.0 * (i as f64 + s) / count as f64 - 1.0),
+                        (j as f64 + t) / count as f64,
+                    );
+                    surface.points.push(Point::new(x, y, 0.3 * x * x + 0.005 * side));
+                }
+            }
+        }
+        surface
+    }
+
+    /// The target overhangs the source, so that some of its points lie off it.
+    fn pairs() -> impl Iterator<Item = (Surface, Surface, Weights)> {
+        [3, 4, 6, 8].into_iter().map(|nodes| {
+            let (source, mut target) = (plate(4, nodes), plate(13, 4));
+            target.points.iter_mut().for_each(|point| point.y *= 1.8);
+            let weights = Weights::between(&source, &target).unwrap();
+            assert!(weights.off_surface() > 0);
+            (source, target, weights)
+        })
+    }
+
+    #[test]
+    fn a_large_rigid_motion_is_exact() {
+        let motion = |point: &Point| {
+            Rotation3::new(Point::new(0.7, -1.1, 0.4)) * point - point + Point::new(3.0, 1.0, -2.0)
+        };
+        for (source, target, weights) in pairs() {
+            let mapped =
+                weights.displacements(&source.points.iter().map(motion).collect::<Vec<_>>());
+            assert!(
+                mapped
+                    .iter()
+                    .zip(&target.points)
+                    .all(|(found, point)| (found - motion(point)).norm() < 1e-13)
+            );
+        }
+    }
+
+    #[test]
+    fn forces_keep_their_sum_and_their_moment() {
+        let totals = |points: &[Point], forces: &[Point]| {
+            [
+                forces.iter().sum::<Point>(),
+                points.iter().zip(forces).map(|(point, force)| point.cross(force)).sum(),
+            ]
+        };
+        for (source, target, weights) in pairs() {
+            let forces: Vec<Point> =
+                target.points.iter().map(|point| (point * 9.0).map(f64::sin).yzx()).collect();
+            let (given, kept) =
+                (totals(&target.points, &forces), totals(&source.points, &weights.forces(&forces)));
+            assert!((0..2).all(|n| (given[n] - kept[n]).norm() < 1e-12 * given[n].norm()));
+        }
+    }
+
+    /// The flat faces lie farther from the curved plate than its two sides do from each other.
+    #[test]
+    fn a_thin_blade_never_takes_from_its_other_side() {
+        for (source, target, weights) in pairs() {
+            let sides = |surface: &Surface| {
+                surface.normals().iter().map(|normal| normal.z.signum()).collect::<Vec<_>>()
+            };
+            assert!(
+                weights
+                    .interpolate(&sides(&source))
+                    .iter()
+                    .zip(sides(&target))
+                    .all(|(found, own)| (found - own).abs() < 1e-12)
+            );
+        }
+    }
+
+    #[test]
+    fn quadratic_faces_carry_a_quadratic_field() {
+        let field = |surface: &Surface| {
+            surface.points.iter().map(|p| p.x * p.y - p.y * p.y).collect::<Vec<_>>()
+        };
+        for nodes in [6, 8] {
+            let (source, target) = (plate(3, nodes), plate(7, 4));
+            let mapped = Weights::between(&source, &target).unwrap().interpolate(&field(&source));
+            assert!(
+                mapped
+                    .iter()
+                    .zip(field(&target))
+                    .all(|(found, exact)| (found - exact).abs() < 1e-8)
+            );
+        }
+    }
+}

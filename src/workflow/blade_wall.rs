@@ -5,6 +5,7 @@ pub(crate) mod loads;
 
 use std::collections::HashMap;
 
+pub(crate) use self::loads::WallLoads;
 use crate::case::blade::{Conditions, METRES_PER_INCH, Part, Shape, State};
 use crate::case::{Zone, zone};
 use crate::convert::problem::shape::newest_grid;
@@ -91,7 +92,7 @@ impl FlowGrid {
             zones.iter().map(Zone::coordinates).collect::<Result<_>>()?;
         let mut links = vec![];
         for (block, zone) in zones.iter().enumerate() {
-            if blocks[block].arrays().iter().any(|array| array.iter().any(|x| !(x.abs() < 1e30))) {
+            if !blocks[block].arrays().into_iter().flatten().all(|x| x.abs() < 1e30) {
                 return Err(crate::case::damaged(
                     &zone.path(),
                     "a coordinate is not a finite number",

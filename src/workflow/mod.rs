@@ -6,6 +6,7 @@ pub(crate) mod check;
 pub(crate) mod connect;
 pub(crate) mod deform;
 pub(crate) mod flow;
+pub(crate) mod map;
 pub(crate) mod mesh;
 pub(crate) mod probe;
 pub(crate) mod selection;

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 
 use super::FaceSet;
 use crate::Result;
+use crate::case::blade::State;
 use crate::case::blade::quantity::{child, damaged};
 use crate::case::boundary;
+use crate::case::layout::MARK;
 use crate::case::nodes::{self, array, descriptor, word};
 use crate::grid::element::{Element, ElementKind, face_key};
 use crate::tree::Node;
@@ -36,14 +38,15 @@ pub(super) fn has_volume(zone: &Node) -> bool {
     zone.labelled("Elements_t").any(|section| solid_kind(section).is_some())
 }
 
-/// A family must not take the name of another child of the base, or of one still to come.
+/// Whether the base may get a child of this name later.
+pub(super) fn is_reserved(name: &str) -> bool {
+    let noun = State::ALL.iter().find_map(|state| name.strip_prefix(state.name())).unwrap_or(name);
+    ["Solid", "Material", "Loads", "Surface", "Deflection", "Runs", "BaseIterativeData", MARK]
+        .contains(&noun)
+}
+
+/// A family must not take the name of another kind of child of the base.
 pub(super) fn family_name(set: &str, base: &Node) -> String {
-    let reserved = ["Solid", "Material", "Loads", "Surface", "Deflection", "Runs"];
-    let is_reserved = |name: &str| {
-        let states = crate::case::blade::State::ALL.map(|state| state.name());
-        let noun = states.iter().find_map(|state| name.strip_prefix(state)).unwrap_or(name);
-        reserved.contains(&noun)
-    };
     nodes::free_name(set, |name| {
         is_reserved(name) || base.get(name).is_some_and(|node| node.label != "Family_t")
     })
@@ -54,7 +57,13 @@ fn span(name: &str, shape: &[usize], first: usize, count: usize) -> Node {
 }
 
 /// Adds `rows` after the `before` elements that the zone has, and counts them in.
-fn add_section(zone: &mut Node, name: &str, code: usize, rows: &[Vec<usize>], before: &mut usize) {
+pub(super) fn add_section(
+    zone: &mut Node,
+    name: &str,
+    code: usize,
+    rows: &[Vec<usize>],
+    before: &mut usize,
+) {
     let from_one: Vec<usize> = rows.iter().flatten().map(|node| node + 1).collect();
     let name = nodes::free_name(name, |name| zone.get(name).is_some());
     zone.put(

@@ -1,6 +1,7 @@
 //! Builds one case's tree from its files. No bulk array is read until the tree is written.
 
 use std::collections::{BTreeMap, HashSet};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::group::Group;
@@ -9,19 +10,19 @@ use super::solutions::Placement;
 use super::source::Source;
 use super::timeline::{self, Named};
 use super::{ImportOptions, ImportedFile, fit, grids, store};
-use crate::Result;
 use crate::case::nodes::{descriptor, free_name};
 use crate::case::zone::{self, GRID};
 use crate::case::{archive, layout, motion, steps};
 use crate::convert::blade::{self, BladeSource};
 use crate::convert::blocks::Blocks;
 use crate::convert::fields::Recipe;
-use crate::convert::{history, neutral_map, records, reference};
+use crate::convert::{history, neutral_map, records, reference, solid};
 use crate::formats::input::Input;
 use crate::formats::plot3d::Kind;
 use crate::formats::{boundata, nmf};
 use crate::grid::show_size;
 use crate::tree::Node;
+use crate::{ErrorKind, Result};
 
 /// A case that is ready to be written.
 pub(super) struct Assembly {
@@ -61,6 +62,7 @@ pub(super) fn assemble(items: &[Item], group: &Group, options: &ImportOptions) -
     let mut root = layout::new_root([]);
     builder.add_flow(&mut root, options)?;
     builder.add_blade(&mut root)?;
+    builder.add_solids(&mut root, options)?;
     let (entries, files) = all.iter().map(|&at| builder.archive(at, options.exact)).unzip();
     layout::add_base(&mut root, archive::base_node(entries));
     steps::share(&mut root);
@@ -331,6 +333,40 @@ impl<'a> Builder<'a> {
         let (bases, became) = blade::import(&sources, &mut self.warnings)?;
         bases.into_iter().for_each(|base| layout::add_base(root, base));
         self.became.extend(places.into_iter().zip(became));
+        Ok(())
+    }
+
+    fn add_solids(&mut self, root: &mut Node, options: &ImportOptions) -> Result<()> {
+        let items = self.items;
+        let file = |&at: &usize| match items[at].content {
+            Content::Solid(kind) => Some((at, (kind, items[at].found.path.as_path()))),
+            _ => None,
+        };
+        let (places, files): (Vec<usize>, Vec<_>) =
+            self.group.members.iter().filter_map(file).unzip();
+        for (at, outcome) in places.into_iter().zip(solid::import(root, &files)?) {
+            self.warn(at, outcome.warnings);
+            let is_imported = |path: &PathBuf| {
+                items.iter().any(|item| solid::is_same_file(&item.found.path, path))
+            };
+            let outside = outcome.includes.iter().filter(|path| !is_imported(path));
+            let outside = outside.map(|path| {
+                format!("it includes {}, which is read but not archived", path.display())
+            });
+            self.warn(at, outside.collect::<Vec<_>>());
+            match outcome.became {
+                Ok((_, became)) => _ = self.became.insert(at, became),
+                Err(error)
+                    if options.archive_unreadable || error.kind() == ErrorKind::Unsupported =>
+                {
+                    let place = error.place().map(|place| format!("{place}: ")).unwrap_or_default();
+                    self.warn(at, [format!("{place}{}; it is only archived", error.problem())]);
+                }
+                Err(error) => {
+                    return Err(error.or_cure("pass --archive-unreadable to keep it only as bytes"));
+                }
+            }
+        }
         Ok(())
     }
 

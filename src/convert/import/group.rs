@@ -75,7 +75,7 @@ pub(super) fn group(items: &mut [Item], top: &Path, options: &ImportOptions) -> 
         let rank = match items[at].content {
             Content::Boundata(_) => 0,
             Content::Input(_) => 1,
-            Content::Note(..) => 3,
+            Content::Note(..) | Content::Solid(_) => 3,
             Content::Other => 4,
             _ => 2,
         };
@@ -218,7 +218,7 @@ fn owners(item: &Item, groups: &[Group], items: &[Item]) -> Result<Vec<usize>> {
                 only_one && group.is_in_line_with(item) && lacks(group)
             }])
         }
-        Content::Note(..) | Content::Other => {
+        Content::Note(..) | Content::Solid(_) | Content::Other => {
             first(&[&|group| group.is_in_line_with(item), &|_| true])
         }
     })

@@ -12,12 +12,14 @@ mod scan;
 mod solutions;
 mod source;
 mod store;
+mod structure;
 mod timeline;
 
 use std::path::{Path, PathBuf};
 
 pub(crate) use names::{adpac_kind, file_stem};
 pub(super) use solutions::is_cartesian;
+pub(crate) use structure::add_structure;
 
 use self::recognize::{Content, Item};
 use super::Progress;
@@ -99,9 +101,14 @@ pub fn import<P: AsRef<Path>>(paths: &[P], options: &ImportOptions) -> Result<Ve
     let (mut foreign, found): (Vec<_>, Vec<_>) =
         found.into_iter().partition(|file| paths.contains(&&*file.path) && is_cgns(file));
     let mut items = recognize_all(found, options)?;
-    if items.iter().all(|item| matches!(item.content, Content::Other))
-        && (!options.archive_unreadable || items.is_empty())
-    {
+    // A structural file does not make a case of a folder of CGNS files.
+    let has_cgns =
+        items.iter().any(|item| matches!(item.content, Content::Other) && is_cgns(&item.found));
+    let is_aside = |item: &Item| match item.content {
+        Content::Solid(_) => has_cgns || !foreign.is_empty(),
+        _ => matches!(item.content, Content::Other),
+    };
+    if items.iter().all(is_aside) && (!options.archive_unreadable || items.is_empty()) {
         let (more, rest): (Vec<_>, Vec<_>) = items.drain(..).partition(|item| is_cgns(&item.found));
         foreign.extend(more.into_iter().map(|item| item.found));
         if foreign.is_empty() {

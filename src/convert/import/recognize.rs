@@ -8,6 +8,7 @@ use super::ImportOptions;
 use super::names::Name;
 use super::scan::Found;
 use crate::convert::blade::{self, BladeKind, BladeSource};
+use crate::convert::solid::SolidKind;
 use crate::formats::plot3d::{Hints, Kind, Reader};
 use crate::formats::{boundata, converge, input, nmf, text};
 use crate::{Error, ErrorKind, Result};
@@ -25,6 +26,8 @@ pub(super) enum Content {
     /// A text that the flow base holds under this name.
     Note(&'static str, String),
     Blade(BladeKind, String),
+    /// Read with the rest of its case, because such files refer to each other.
+    Solid(SolidKind),
     Other,
 }
 
@@ -77,6 +80,7 @@ impl Item {
             Content::Map(_) => "neutral_map",
             Content::Note(name, _) => name,
             Content::Blade(kind, _) => kind.role(),
+            Content::Solid(kind) => kind.role(),
             Content::Other if self.found.is_folder => crate::case::archive::FOLDER,
             Content::Other => "other",
         }
@@ -155,6 +159,9 @@ fn read(found: &Found, name: &Name, hints: Hints, warnings: &mut Vec<String>) ->
         Ok(text::decode(&bytes))
     };
     let named = kind_by_name(found, name);
+    if let Some(kind) = super::structure::kind_of(&found.path)?.filter(|_| named.is_none()) {
+        return Ok(Content::Solid(kind));
+    }
     let sniffed = text_of(HEAD)?.map(|head| kinds_by_content(&head)).unwrap_or_default();
     let confirmed =
         named.filter(|kind| matches!(kind, TextKind::Note(_)) || sniffed.contains(kind));

@@ -67,7 +67,7 @@ fn in_background(job: impl FnOnce() + Send + 'static) {
     }
 }
 
-fn checksum(found: &Found) -> Result<String> {
+pub(super) fn checksum(found: &Found) -> Result<String> {
     let mut hasher = Xxh3::new();
     if !found.is_folder {
         let failed = |cause| Error::io("read it", &found.path, &cause);

@@ -8,6 +8,7 @@ pub(crate) mod shape;
 use self::conditions::Scales;
 use self::shape::Shape;
 use super::reference::Reference;
+use crate::case::steps::Pointer;
 use crate::case::{Zone, motion, units};
 use crate::flow::problem::{Block, Condition, Inflow, PatchKind, Problem, State};
 use crate::formats::input::Input;
@@ -46,6 +47,15 @@ pub(crate) fn pose(
     let reference = Reference::of(input);
     let mut shapes = vec![];
     for zone in zones {
+        let deformation = Pointer::ArbitraryMotion.targets(zone.node)?.pop().flatten();
+        if deformation
+            .is_some_and(|name| zone.node.get(&format!("{name}/{}", motion::PHASE_LAG)).is_some())
+        {
+            lacking.push(format!(
+                "{}: a grid whose blades move out of phase; deform it again with --phase 0",
+                zone.path()
+            ));
+        }
         shapes.push(Shape::of(zone)?.unwrap_or_else(|problem| {
             lacking.push(format!("{}: {problem}", zone.path()));
             Shape::Solid

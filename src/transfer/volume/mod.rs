@@ -11,6 +11,8 @@ mod chart;
 mod end_walls;
 mod matrix;
 mod multigrid;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashMap;
 

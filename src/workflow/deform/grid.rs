@@ -29,6 +29,8 @@ pub struct Deformed {
     pub smallest_jacobian_ratio: f64,
     /// By how much each blade leads the one before it, in degrees.
     pub phase: f64,
+    /// The mapping that was made first, if one was.
+    pub mapped: Option<crate::Mapped>,
     /// What the user should know, a line each.
     pub warnings: Vec<String>,
 }
@@ -197,6 +199,7 @@ fn add_step(
         root_correction: moved.root_change * metres,
         smallest_jacobian_ratio: moved.least_share,
         phase: phase.to_degrees(),
+        mapped: None,
         warnings: vec![],
     })
 }
