@@ -1,4 +1,4 @@
-//! A meshed body, and its forces, stiffness and stress when it is displaced.
+//! A meshed body, and its forces and stress when it is displaced.
 
 use std::sync::Arc;
 
@@ -9,23 +9,21 @@ use super::brick::{INSIDE, ON_FACE, extrapolation};
 use super::{Elastic, Facet, Lattice, Loading};
 use crate::grid::Point;
 
-type Tensor = Matrix3<f64>;
-/// A 3 x 3 block for each pair of nodes `a >= b`, at `a (a + 1) / 2 + b`.
-pub(super) type Blocks = Vec<Tensor>;
+pub(super) type Tensor = Matrix3<f64>;
 
 /// The fewest elements that are worth a thread.
-const GRAIN: usize = 64;
+pub(super) const GRAIN: usize = 64;
 /// The material's law turns unphysical not far beyond this.
 const MOST_STRAIN: f64 = 0.25;
 
-struct GaussPoint {
+pub(super) struct GaussPoint {
     /// Of the shape functions, by the unloaded coordinates.
-    gradients: [Point; 20],
-    volume: f64,
+    pub gradients: [Point; 20],
+    pub volume: f64,
 }
 
 impl GaussPoint {
-    fn gradient(&self, values: &[Point; 20]) -> Tensor {
+    pub fn gradient(&self, values: &[Point; 20]) -> Tensor {
         let along = |axis: usize| -> Point {
             values.iter().zip(&self.gradients).map(|(value, slope)| value * slope[axis]).sum()
         };
@@ -38,7 +36,7 @@ pub(crate) struct Body {
     /// Unloaded.
     pub nodes: Vec<Point>,
     pub material: Elastic,
-    points: Vec<[GaussPoint; 8]>,
+    pub(super) points: Vec<[GaussPoint; 8]>,
 }
 
 impl Body {
@@ -77,7 +75,7 @@ impl Body {
     }
 
     /// Adds up the elements' nodal values in one order, whatever the threads.
-    fn gathered(&self, part: impl Fn(usize, &[usize; 20]) -> [Point; 20] + Sync) -> Vec<Point> {
+    pub(super) fn gathered(&self, part: impl Fn(usize, &[usize; 20]) -> [Point; 20] + Sync) -> Vec<Point> {
         let elements = &self.lattice.elements;
         let parts = elements.par_iter().enumerate().with_min_len(GRAIN);
         let parts: Vec<_> = parts.map(|(element, nodes)| part(element, nodes)).collect();
@@ -129,11 +127,20 @@ pub(crate) fn von_mises([xx, yy, zz, xy, yz, xz]: [f64; 6]) -> f64 {
 }
 
 /// The material at a Gauss point's temperature.
-struct Law {
-    lame: f64,
-    shear: f64,
+#[derive(Clone, Copy)]
+pub(super) struct Law {
+    pub lame: f64,
+    pub shear: f64,
     /// The Green strain of free growth.
     thermal: f64,
+}
+
+impl Law {
+    /// The stress of a strain that is the symmetric part of this.
+    pub fn stress(&self, strain: Tensor) -> Tensor {
+        let swelling = Tensor::from_diagonal_element(self.lame * strain.trace());
+        (strain + strain.transpose()) * self.shear + swelling
+    }
 }
 
 /// A body under a share of a loading: of the square of the rate, of the pressure and forces, and
@@ -142,7 +149,7 @@ pub(super) struct Loaded<'a> {
     pub body: &'a Body,
     loading: &'a Loading,
     share: f64,
-    laws: Vec<[Law; 8]>,
+    pub laws: Vec<[Law; 8]>,
 }
 
 impl<'a> Loaded<'a> {
@@ -164,13 +171,11 @@ impl<'a> Loaded<'a> {
     }
 
     /// The deformation gradient and the second Piola-Kirchhoff stress.
-    fn strained(&self, element: usize, gauss: usize, moves: &[Point; 20]) -> (Tensor, Tensor) {
-        let Law { lame, shear, thermal } = self.laws[element][gauss];
+    pub fn strained(&self, element: usize, gauss: usize, moves: &[Point; 20]) -> (Tensor, Tensor) {
+        let law = &self.laws[element][gauss];
         let slope = self.body.points[element][gauss].gradient(moves);
-        let strain = (slope + slope.transpose() + slope.transpose() * slope) * 0.5
-            - Tensor::from_diagonal_element(thermal);
-        let stress = strain * (2.0 * shear) + Tensor::from_diagonal_element(lame * strain.trace());
-        (slope + Tensor::identity(), stress)
+        let strain = slope + slope.tr_mul(&slope) * 0.5 - Tensor::from_diagonal_element(law.thermal);
+        (slope + Tensor::identity(), law.stress(strain))
     }
 
     /// Whether a displacement strains the material so little that its law holds.
@@ -185,11 +190,11 @@ impl<'a> Loaded<'a> {
     }
 
     /// The centrifugal force per unit of volume and of radius.
-    fn spin(&self) -> f64 {
+    pub fn spin(&self) -> f64 {
         self.share * self.loading.rate.powi(2) * self.body.material.density
     }
 
-    fn pressed(&self) -> impl Iterator<Item = (&Facet, f64)> {
+    pub fn pressed(&self) -> impl Iterator<Item = (&Facet, f64)> {
         let pressures = self.loading.pressure.iter().map(|pressure| pressure * self.share);
         self.body.lattice.facets.iter().zip(pressures).filter(|(_, pressure)| *pressure != 0.0)
     }
@@ -223,58 +228,5 @@ impl<'a> Loaded<'a> {
         }
         super::add_scaled(&mut sums, self.share, &self.loading.forces);
         sums
-    }
-
-    /// An element's tangent stiffness, with stress stiffening and spin softening.
-    pub fn stiffness(&self, element: usize, displacement: &[Point]) -> Blocks {
-        let moves = self.body.lattice.elements[element].map(|node| displacement[node]);
-        let mut blocks = vec![Tensor::zeros(); 210];
-        for (gauss, (shapes, point)) in INSIDE.iter().zip(&self.body.points[element]).enumerate() {
-            let (stretch, stress) = self.strained(element, gauss, &moves);
-            let Law { lame, shear, .. } = self.laws[element][gauss];
-            let [lame, shear, spin] = [lame, shear, self.spin()].map(|it| it * point.volume);
-            let metric = stretch * stretch.transpose() * shear;
-            let pushed = point.gradients.map(|gradient| stretch * gradient);
-            let mut blocks = blocks.iter_mut();
-            for (a, gradient) in point.gradients.iter().enumerate() {
-                let tension = stress * gradient * point.volume;
-                let (swelling, shearing) = (pushed[a] * lame, pushed[a] * shear);
-                for (b, block) in blocks.by_ref().take(a + 1).enumerate() {
-                    let overlap = gradient.dot(&point.gradients[b]);
-                    let stiffening = tension.dot(&point.gradients[b]);
-                    let softened = stiffening - spin * shapes.values[a] * shapes.values[b];
-                    *block += Tensor::from_fn(|row, column| {
-                        swelling[row] * pushed[b][column]
-                            + pushed[b][row] * shearing[column]
-                            + metric[(row, column)] * overlap
-                    });
-                    block.m11 += stiffening;
-                    block.m22 += softened;
-                    block.m33 += softened;
-                }
-            }
-        }
-        blocks
-    }
-
-    /// The symmetric part of the stiffness that each facet has because its pressure follows it.
-    pub fn follower_stiffness(
-        &self,
-        displacement: &[Point],
-    ) -> impl Iterator<Item = (&Facet, Blocks)> {
-        self.pressed().map(move |(facet, pressure)| {
-            let places = facet.nodes.map(|node| self.body.nodes[node] + displacement[node]);
-            let mut blocks = vec![Tensor::zeros(); 36];
-            for shapes in ON_FACE.iter() {
-                let [first, second] = [0, 1].map(|axis| shapes.tangent(&places, axis));
-                let turns = shapes.slopes.map(|slope| first * slope.y - second * slope.x);
-                let pairs = (0..8).flat_map(|a| (0..=a).map(move |b| (a, b)));
-                for (block, (a, b)) in blocks.iter_mut().zip(pairs) {
-                    let turn = turns[b] * shapes.values[a] - turns[a] * shapes.values[b];
-                    *block += (turn * (0.5 * pressure)).cross_matrix();
-                }
-            }
-            (facet, blocks)
-        })
     }
 }

@@ -14,7 +14,7 @@ use faer::{Conj, MatMut, Par, Side};
 use rayon::prelude::*;
 
 use super::Lattice;
-use super::body::{Blocks, Loaded};
+use super::tangent::{Blocks, Tangent};
 use crate::grid::Point;
 use crate::{Error, Result};
 
@@ -131,24 +131,18 @@ impl Factor {
         self.is_ready
     }
 
-    /// Zeroes a field where it is held.
-    pub(super) fn release(&self, field: &mut [Point]) {
-        let values = field.iter_mut().flat_map(|point| point.iter_mut());
-        values.zip(&self.held).filter(|(_, held)| **held).for_each(|(value, _)| *value = 0.0);
-    }
-
-    /// Factorises the tangent at a displacement, and says whether it is positive definite.
-    pub(super) fn update(&mut self, loaded: &Loaded, displacement: &[Point]) -> bool {
+    /// Factorises a tangent's symmetric part, and says whether it is positive definite.
+    pub(super) fn update(&mut self, tangent: &Tangent) -> bool {
         let Pattern { matrix, symbolic, .. } = &*self.pattern;
         let mut entries = vec![0.0; matrix.row_idx().len()];
-        for (batch, elements) in loaded.body.lattice.elements.chunks(BATCH).enumerate() {
-            let stiffness = |at| loaded.stiffness(batch * BATCH + at, displacement);
+        for (batch, elements) in tangent.loaded.body.lattice.elements.chunks(BATCH).enumerate() {
+            let stiffness = |at| tangent.of_element(batch * BATCH + at);
             let all: Vec<Blocks> = (0..elements.len()).into_par_iter().map(stiffness).collect();
             for (nodes, blocks) in elements.iter().zip(&all) {
                 self.pattern.add(&mut entries, nodes, blocks);
             }
         }
-        for (facet, blocks) in loaded.follower_stiffness(displacement) {
+        for (facet, blocks) in tangent.of_facets() {
             self.pattern.add(&mut entries, &facet.nodes, &blocks);
         }
         self.pattern.hold(&mut entries, &self.held);
@@ -171,9 +165,9 @@ impl Factor {
     }
 
     /// The displacement that forces cause, which is zero where the body is held.
-    pub(super) fn solve(&self, mut forces: Vec<Point>) -> Vec<Point> {
-        self.release(&mut forces);
-        let mut values: Vec<f64> = forces.iter().flat_map(|force| force.data.0[0]).collect();
+    pub(super) fn solve(&self, forces: &[Point]) -> Vec<Point> {
+        let parts = forces.iter().flatten().zip(&self.held);
+        let mut values: Vec<f64> = parts.map(|(&part, &held)| if held { 0.0 } else { part }).collect();
         let symbolic = &self.pattern.symbolic;
         let mut scratch = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
         LltRef::new(symbolic, &self.values).solve_in_place_with_conj(

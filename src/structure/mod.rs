@@ -11,6 +11,7 @@ mod krylov;
 mod lattice;
 mod modes;
 mod statics;
+mod tangent;
 #[cfg(test)]
 mod tests;
 

@@ -26,7 +26,7 @@ pub(crate) fn modes(
     count: usize,
     tolerance: f64,
 ) -> Result<Vec<Mode>> {
-    if !factor.update(&problem.under(state.share), &state.displacement) {
+    if !problem.factorise(factor, state) {
         return Err(unstable(state.share));
     }
     if count == 0 {
@@ -36,7 +36,7 @@ pub(crate) fn modes(
     let noise =
         |seed: usize| xxhash_rust::xxh3::xxh3_64(&(seed as u64).to_le_bytes()) as i64 as f64;
     let random = (0..body.nodes.len()).map(|node| Point::from_fn(|axis, _| noise(3 * node + axis)));
-    let mut next = factor.solve(body.inertia(&random.collect::<Vec<_>>()));
+    let mut next = factor.solve(&body.inertia(&random.collect::<Vec<_>>()));
     // The vectors are orthonormal in the mass, and each is kept beside the mass times itself.
     let mut basis: Vec<[Vec<Point>; 2]> = vec![];
     let (mut diagonal, mut beside) = (vec![], vec![]);
@@ -56,7 +56,7 @@ pub(crate) fn modes(
         }
         beside.push(length);
         let pair = [next, inertia].map(|vector| scaled(&vector, 1.0 / length));
-        next = factor.solve(pair[1].clone());
+        next = factor.solve(&pair[1]);
         diagonal.push(dot(&next, &pair[1]));
         basis.push(pair);
         for [vector, inertia] in basis.iter().rev().chain(basis.iter().rev()) {

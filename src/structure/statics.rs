@@ -1,24 +1,21 @@
 //! Equilibrium by Newton's method, in load steps that size themselves.
 //!
-//! Each correction comes from GMRES on differences of the imbalance, so it has the whole tangent,
-//! whose pressure part is not symmetric. A factor of the symmetric part preconditions it, and is
-//! renewed only when it has stopped helping.
+//! Each correction comes from GMRES on the whole tangent, whose pressure part is not symmetric. A
+//! factor of the symmetric part preconditions it, and is renewed only when it has stopped helping.
 
 use super::body::Loaded;
-use super::krylov::gmres;
-use super::{Body, Factor, Loading, add_scaled, norm, scaled};
+use super::krylov::{Patience, gmres};
+use super::tangent::Tangent;
+use super::{Body, Factor, Loading, add_scaled, norm};
 use crate::grid::Point;
 use crate::{Error, Result};
 
-/// The last correction, over the displacement, under the whole load and on the way to it.
-const TOLERANCES: [f64; 2] = [1e-8, 1e-4];
-/// Below this, corrections that stop shrinking are round-off.
-const NOISE: f64 = 1e-6;
+/// The last correction over the displacement, under the whole load and on the way to it. The error
+/// that it leaves is a hundred times smaller.
+const TOLERANCES: [f64; 2] = [1e-6, 1e-3];
 const MOST_ITERATIONS: usize = 16;
-/// The share of a linear system that may stay unsolved.
-const FORCING: f64 = 0.01;
-/// The most products of GMRES with an old factor, and with a new one.
-const PRODUCTS: [usize; 2] = [10, 30];
+const WITH_OLD_FACTOR: Patience = Patience { products: 12, mismatch: 20.0 };
+const WITH_NEW_FACTOR: Patience = Patience { products: 30, mismatch: f64::INFINITY };
 const SMALLEST_STEP: f64 = 1e-3;
 const MOST_ATTEMPTS: usize = 200;
 
@@ -30,8 +27,6 @@ pub(crate) struct Equilibrium {
     /// The load steps and Newton iterations that led here.
     pub steps: usize,
     pub iterations: usize,
-    /// The displacement per unit of share in the last step.
-    trend: Vec<Point>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,19 +38,18 @@ pub(crate) struct Problem<'a> {
 impl Problem<'_> {
     pub fn unloaded(&self) -> Equilibrium {
         let displacement = vec![Point::zeros(); self.body.nodes.len()];
-        let trend = self.loading.guide.clone();
-        Equilibrium { share: 0.0, displacement, steps: 0, iterations: 0, trend }
+        Equilibrium { share: 0.0, displacement, steps: 0, iterations: 0 }
     }
 
     /// Under the whole load. A guess has the guide's displacement where the body is held.
     pub fn solve(&self, factor: &mut Factor, guess: Option<Vec<Point>>) -> Result<Equilibrium> {
         let mut state = self.unloaded();
-        let guessed =
-            guess.and_then(|guess| self.settle(factor, 1.0, guess, &mut state.iterations));
-        match guessed {
-            Some(displacement) => Ok(Equilibrium { share: 1.0, displacement, steps: 1, ..state }),
-            None => self.advance(factor, state, 1.0),
+        if let Some(guess) = guess
+            && let Some(displacement) = self.settle(factor, 1.0, guess, &mut state.iterations)
+        {
+            return Ok(Equilibrium { share: 1.0, displacement, steps: 1, ..state });
         }
+        self.advance(factor, state, 1.0)
     }
 
     /// Raises the load to a share.
@@ -70,25 +64,20 @@ impl Problem<'_> {
             if state.share >= target {
                 return Ok(state);
             }
-            let share =
-                if state.share + 1.001 * step < target { state.share + step } else { target };
+            if !factor.is_ready() && !self.factorise(factor, &state) {
+                break;
+            }
+            let share = if state.share + 1.001 * step < target { state.share + step } else { target };
             step = share - state.share;
             let (mut guess, before) = (state.displacement.clone(), state.iterations);
-            add_scaled(&mut guess, step, &state.trend);
-            if !factor.is_ready() {
-                factor.update(&self.under(state.share), &state.displacement);
-            }
+            add_scaled(&mut guess, step, &self.loading.guide);
             if let Some(found) = self.settle(factor, share, guess, &mut state.iterations) {
-                let changes = found.iter().zip(&state.displacement);
-                state.trend = changes.map(|(new, old)| (new - old) / step).collect();
                 (state.share, state.displacement) = (share, found);
                 state.steps += 1;
                 step *= if state.iterations - before <= MOST_ITERATIONS / 2 { 2.0 } else { 1.0 };
             } else {
                 step /= 4.0;
-                if step < SMALLEST_STEP
-                    || !factor.update(&self.under(state.share), &state.displacement)
-                {
+                if step < SMALLEST_STEP || !self.factorise(factor, &state) {
                     break;
                 }
             }
@@ -96,8 +85,10 @@ impl Problem<'_> {
         Err(unconverged(state.share))
     }
 
-    pub(super) fn under(&self, share: f64) -> Loaded<'_> {
-        Loaded::new(self.body, self.loading, share)
+    /// Renews the factor at an equilibrium, and says whether that is stable.
+    pub(super) fn factorise(&self, factor: &mut Factor, state: &Equilibrium) -> bool {
+        let loaded = Loaded::new(self.body, self.loading, state.share);
+        factor.update(&Tangent::new(&loaded, &state.displacement, None))
     }
 
     /// Newton's method from a guess.
@@ -108,48 +99,31 @@ impl Problem<'_> {
         mut displacement: Vec<Point>,
         iterations: &mut usize,
     ) -> Option<Vec<Point>> {
-        let loaded = self.under(share);
+        let loaded = Loaded::new(self.body, self.loading, share);
         let nodes = &self.body.nodes;
         let extent = nodes.iter().map(|node| (node - nodes[0]).norm()).fold(0.0, f64::max);
         let size = extent * (nodes.len() as f64).sqrt();
-        let tolerance = TOLERANCES[usize::from(share < 1.0)];
-        if !factor.is_ready() && !factor.update(&loaded, &displacement) {
-            return None;
-        }
-        let mut last = f64::INFINITY;
+        let mut last: Option<Vec<Point>> = None;
+        eprint!("\nDBG {share:.3}:"); // DBG
         for _ in 0..MOST_ITERATIONS {
-            let scale = norm(&displacement) + 1e-6 * size;
-            let imbalance = loaded.imbalance(&displacement);
-            let correct = |factor: &Factor, limit: usize| {
-                let estimate = factor.solve(imbalance.clone());
-                let miss = norm(&estimate) / scale;
-                if miss <= tolerance {
-                    return (estimate, true);
-                }
-                let nudge = 1e-8 * size;
-                let operator = |direction: &[Point]| {
-                    let mut nudged = displacement.clone();
-                    add_scaled(&mut nudged, nudge, direction);
-                    let mut change = scaled(&imbalance, 1.0 / nudge);
-                    add_scaled(&mut change, -1.0 / nudge, &loaded.imbalance(&nudged));
-                    factor.solve(change)
-                };
-                gmres(operator, &estimate, FORCING.max(0.3 * tolerance / miss), limit)
-            };
-            let (mut correction, is_solved) = correct(factor, PRODUCTS[0]);
-            if !is_solved {
-                factor.update(&loaded, &displacement).then_some(())?;
-                correction = correct(factor, PRODUCTS[1]).0;
-            }
             *iterations += 1;
+            let tangent = Tangent::new(&loaded, &displacement, last.as_deref());
+            let imbalance = loaded.imbalance(&displacement);
+            let old = factor.is_ready().then(|| gmres(&tangent, factor, imbalance.clone(), WITH_OLD_FACTOR));
+            let (correction, is_solved) = match old {
+                Some(solved @ (_, true)) => solved,
+                _ if factor.update(&tangent) => gmres(&tangent, factor, imbalance, WITH_NEW_FACTOR),
+                _ => return None,
+            };
+            // A longer correction would leave the branch that the load is following.
+            (is_solved && norm(&correction) < 0.3 * size).then_some(())?;
             add_scaled(&mut displacement, 1.0, &correction);
-            let change = norm(&correction) / scale;
-            if change <= tolerance || (change < NOISE && change > 0.5 * last) {
+            let scale = norm(&displacement) + 1e-6 * size;
+            eprint!("{:.0e} ", norm(&correction) / scale); // DBG
+            if norm(&correction) <= TOLERANCES[usize::from(share < 1.0)] * scale {
                 return loaded.is_elastic(&displacement).then_some(displacement);
             }
-            // A step this long leaves the branch that the load is following.
-            (norm(&correction) < 0.3 * size).then_some(())?;
-            last = change;
+            last = Some(correction);
         }
         None
     }
