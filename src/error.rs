@@ -22,6 +22,8 @@ pub enum ErrorKind {
     Unsupported,
     /// An argument or option is wrong.
     Usage,
+    /// The work was asked to stop. What it had finished is saved.
+    Interrupted,
 }
 
 /// What went wrong, where, and what to do about it.

@@ -29,6 +29,7 @@ pub mod formats;
 pub mod grid;
 mod mesher;
 mod report;
+mod stats;
 mod structure;
 mod transfer;
 pub mod tree;
@@ -44,6 +45,7 @@ pub use convert::import::{ImportOptions, ImportedCase, ImportedFile, import};
 pub use error::{Error, ErrorKind, Result};
 pub use mesher::MeshQuality;
 pub use report::{ReportOptions, report};
+pub use stats::{Percentile, Scatter};
 pub use workflow::check::check;
 pub use workflow::connect::{ConnectOptions, Connected, NewConnection, connect};
 pub use workflow::deform::{DeformOptions, Deformed, deform};
@@ -53,7 +55,16 @@ pub use workflow::flow::{
 pub use workflow::map::{Alignment, LoadUnits, MapOptions, Mapped, MappedLoads, MappedMode, map};
 pub use workflow::mesh::{MeshOptions, MeshPreset, Meshed, MeshedBlock, RotatingHub, mesh};
 pub use workflow::probe::{Averages, ProbeOptions, Probed, Ring, Station, Weighting, probe};
+pub use workflow::rig::{OperatingPoint, TaskOptions, TaskWatcher};
 pub use workflow::set::set;
+pub use workflow::shapes::{
+    ColdShape, ColdToWarmOptions, CouplingStep, Deflection, HotToColdOptions, ShapeOptions, TipGap,
+    WarmShape, cold_to_warm, hot_to_cold,
+};
+pub use workflow::speed_line::{
+    LinePoint, PointKind, SpeedLine, SpeedLineOptions, SpeedLines, speed_line,
+};
 pub use workflow::structure::{
     BladeShape, LoadSource, SolvedStructure, StructureOptions, solve_structure,
 };
+pub use workflow::study::{Figure, Response, Studied, StudyOptions, StudyRun, Variable, study};

@@ -168,6 +168,14 @@ def rotor_37(data: Path, case: Path) -> Iterator[Row]:
 CASES = {check.__name__: check for check in (lpc, flat_plate, rae_2822, rotor_37)}
 
 
+def write_table(name: str, table: str) -> None:
+    """Print a table, and put it in the page after the comment that holds its name."""
+    print(table, flush=True)
+    before, marker, rest = PAGE.read_text().partition(f"<!-- {name} -->\n")
+    if marker:
+        PAGE.write_text(before + marker + table + re.sub(r"\A(\|.*\n)*", "", rest))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"of {', '.join(CASES)}; all by default")
@@ -178,10 +186,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             rows = list(CASES[name](data_folder(), Path(folder) / f"{name}.cgns"))
         header = ["Figure", "mda-cgns", "Reference", "Difference", "Allowed", "Met"]
-        table = markdown(header, [row.cells() for row in rows])
-        print(table)
-        before, marker, rest = PAGE.read_text().partition(f"<!-- {name} -->\n")
-        PAGE.write_text(before + marker + table + re.sub(r"\A(\|.*\n)*", "", rest))
+        write_table(name, markdown(header, [row.cells() for row in rows]))
         all_met &= all(row.is_met() for row in rows)
     sys.exit(0 if all_met else 1)
 

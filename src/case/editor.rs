@@ -13,7 +13,8 @@ use crate::{Error, Result};
 #[derive(Debug)]
 pub struct Editor {
     case: Case,
-    lock: Lock,
+    /// None for a scratch copy, which no commit writes.
+    lock: Option<Lock>,
     targets: Targets,
 }
 
@@ -34,7 +35,11 @@ impl Editor {
             );
         }
         let case = Case::open_with(path, options)?;
-        Ok(Self { targets: Targets::of(&case.root), case, lock })
+        Ok(Self { targets: Targets::of(&case.root), case, lock: Some(lock) })
+    }
+
+    pub(crate) fn in_memory(case: Case) -> Self {
+        Self { targets: Targets::of(&case.root), case, lock: None }
     }
 
     /// The case with the changes made so far.
@@ -58,9 +63,10 @@ impl Editor {
 
     /// Replaces the file with the changed case, and keeps the lock.
     pub fn commit(&mut self) -> Result<()> {
+        let Some(lock) = &mut self.lock else { return Ok(()) };
         super::steps::share(&mut self.case.root);
         self.targets.detach_changed(&mut self.case.root);
         self.targets = Targets::of(&self.case.root);
-        self.lock.commit(&self.case.root, &WriteOptions::default())
+        lock.commit(&self.case.root, &WriteOptions::default())
     }
 }

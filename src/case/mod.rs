@@ -19,6 +19,7 @@ pub(crate) mod state;
 pub(crate) mod stepping;
 pub(crate) mod steps;
 pub(crate) mod summary;
+pub(crate) mod table;
 pub(crate) mod units;
 pub(crate) mod walls;
 mod window;

@@ -262,6 +262,13 @@ fn unscaled(zone: &Zone, array: Node) -> Node {
 
 /// Names for the nodes of the next step that no zone of the flow has yet.
 pub(crate) fn fresh_step(root: &Node, moment: Step) -> Result<NewStep> {
+    let count =
+        layout::flow_bases(root).first().map_or(Ok(vec![]), |base| steps::moments(base))?.len();
+    Ok(names_from(root, count + 1, moment))
+}
+
+/// The same, with this number or the first free one after it.
+pub(crate) fn names_from(root: &Node, mut number: usize, moment: Step) -> NewStep {
     const STEMS: [(Pointer, &str); 4] = [
         (Pointer::Solution, "Solution"),
         (Pointer::Grid, GRID),
@@ -274,11 +281,10 @@ pub(crate) fn fresh_step(root: &Node, moment: Step) -> Result<NewStep> {
         zones.flat_map(|zone| &zone.children).map(|node| node.name.as_str()).collect();
     let names =
         |number: usize| STEMS.map(|(pointer, stem)| (pointer, format!("{stem}{number:04}")));
-    let mut number = bases.first().map_or(Ok(vec![]), |base| steps::moments(base))?.len() + 1;
     while names(number).iter().any(|(_, name)| taken.contains(name.as_str())) {
         number += 1;
     }
-    Ok(NewStep { moment, pointers: names(number).into() })
+    NewStep { moment, pointers: names(number).into() }
 }
 
 impl Editor {

@@ -37,13 +37,19 @@ pub(super) struct Arguments {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Preset {
+pub(super) enum Preset {
     /// 73 x 33 x 25 points
     Coarse,
     /// 129 x 53 x 45 points
     Default,
     /// 193 x 81 x 65 points
     Fine,
+}
+
+impl From<Preset> for MeshPreset {
+    fn from(preset: Preset) -> Self {
+        [Self::Coarse, Self::Default, Self::Fine][preset as usize]
+    }
 }
 
 pub(super) fn list<T: std::str::FromStr, const N: usize>(text: &str) -> Option<[T; N]> {
@@ -54,7 +60,7 @@ pub(super) fn list<T: std::str::FromStr, const N: usize>(text: &str) -> Option<[
         .ok()
 }
 
-fn size(text: &str) -> Result<[usize; 3], &'static str> {
+pub(super) fn size(text: &str) -> Result<[usize; 3], &'static str> {
     list(text).ok_or("expected three whole numbers, as in 125,53,45")
 }
 
@@ -71,11 +77,7 @@ fn stretch(text: &str) -> Result<RotatingHub, &'static str> {
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
     let Arguments { case, preset, size, wall_spacing, rotating_hub, tip_gap, force, computing } =
         arguments;
-    let preset = match preset {
-        Preset::Coarse => MeshPreset::Coarse,
-        Preset::Default => MeshPreset::Default,
-        Preset::Fine => MeshPreset::Fine,
-    };
+    let preset = preset.into();
     let (rotating_hub, settings) = (rotating_hub.unwrap_or_default(), computing.start()?);
     let options =
         MeshOptions { preset, size, wall_spacing, rotating_hub, tip_gap, settings, force };

@@ -18,8 +18,12 @@ mod quantity;
 mod ranks;
 mod report;
 mod set;
+mod shapes;
 mod solve;
+mod speed_line;
 mod structure;
+mod study;
+mod task;
 mod tree;
 mod walls;
 
@@ -77,6 +81,14 @@ enum Command {
     Map(map::Arguments),
     /// Deform the flow grid to follow a displacement, a mode or an untwist of the blade
     Deform(deform::Arguments),
+    /// Find the shape to make: the unloaded one that deflects into the running shape
+    HotToCold(shapes::HotToCold),
+    /// Find the shape that the cold blade takes at a speed, and how it performs
+    ColdToWarm(shapes::ColdToWarm),
+    /// Run from choke towards stall, at one or several speeds
+    SpeedLine(speed_line::Arguments),
+    /// Find how performance follows tolerances, and how much it scatters
+    Study(study::Arguments),
     /// Print a completion script for a shell
     Completions(completions::Arguments),
 }
@@ -92,7 +104,11 @@ enum Outcome {
 
 impl Outcome {
     fn of(error: &crate::Error) -> Self {
-        if error.kind() == ErrorKind::Usage { Self::WrongUsage } else { Self::Failed }
+        match error.kind() {
+            ErrorKind::Usage => Self::WrongUsage,
+            ErrorKind::Interrupted => Self::Unconverged,
+            _ => Self::Failed,
+        }
     }
 }
 
@@ -124,6 +140,10 @@ fn dispatch(command: Command, output: &Output) -> Result<Outcome> {
         Command::Solve(arguments) => solve::run(arguments, output),
         Command::Map(arguments) => map::run(arguments, output),
         Command::Deform(arguments) => deform::run(arguments, output),
+        Command::HotToCold(arguments) => shapes::hot_to_cold(arguments, output),
+        Command::ColdToWarm(arguments) => shapes::cold_to_warm(arguments, output),
+        Command::SpeedLine(arguments) => speed_line::run(arguments, output),
+        Command::Study(arguments) => study::run(arguments, output),
         Command::Completions(arguments) => completions::run(arguments, output),
     }
 }

@@ -1,9 +1,10 @@
-//! Runs the flow solver as one of the ranks that `mpirun` started.
+//! Runs a command as one of the ranks that `mpirun` started.
 
 use std::path::Path;
 
 use super::Output;
-use crate::{Editor, FlowOptions, Result, SolvedFlow};
+use crate::flow::Team;
+use crate::{Case, Editor, Result};
 
 /// Whether a launcher has started several copies of this program as one job.
 pub(super) fn is_one_of_several() -> bool {
@@ -14,14 +15,14 @@ pub(super) fn is_one_of_several() -> bool {
         .is_some_and(|ranks| ranks > 1)
 }
 
+/// `work` gets the first rank's editor, a way to read the case, and the team.
 /// Only the first rank locks and writes the case, and only it gets the result. A failure ends all ranks.
 #[cfg(feature = "mpi")]
-pub(super) fn solve(
+pub(super) fn together<T>(
     case: &Path,
-    options: &FlowOptions,
     output: &Output,
-) -> Result<Option<(Editor, SolvedFlow)>> {
-    use crate::flow::Team;
+    work: impl FnOnce(Option<&mut Editor>, &dyn Fn() -> Result<Case>, &dyn Team) -> Result<T>,
+) -> Result<Option<(Editor, T)>> {
     use crate::flow::cluster::Cluster;
 
     let cluster = Cluster::join().ok_or_else(|| {
@@ -32,12 +33,8 @@ pub(super) fn solve(
         let mut editor = (team.rank() == 0).then(|| output.edit(case)).transpose()?;
         // Under the first rank's lock, all open the same file.
         team.max(&mut [0.0]);
-        let case = editor
-            .as_ref()
-            .map_or_else(|| output.open(case), |editor| Ok(editor.case().clone()))?;
-        let solved =
-            rayon::scope(|_| crate::workflow::flow::solve(&case, editor.as_mut(), options, team));
-        Ok(editor.zip(Some(solved.map_err(|error| case.blame(error))?)))
+        let done = work(editor.as_mut(), &|| output.open(case), team);
+        Ok(editor.zip(Some(done.map_err(|error| error.in_file(case))?)))
     };
     attempt().inspect_err(|error| {
         // An error that all ranks share is told once, by the first. mpirun takes seconds to end the rest.
@@ -50,7 +47,11 @@ pub(super) fn solve(
 }
 
 #[cfg(not(feature = "mpi"))]
-pub(super) fn solve(_: &Path, _: &FlowOptions, _: &Output) -> Result<Option<(Editor, SolvedFlow)>> {
+pub(super) fn together<T>(
+    _: &Path,
+    _: &Output,
+    _: impl FnOnce(Option<&mut Editor>, &dyn Fn() -> Result<Case>, &dyn Team) -> Result<T>,
+) -> Result<Option<(Editor, T)>> {
     Err(crate::Error::unsupported(
         "this build cannot run on several MPI ranks",
         "install it with --features mpi, or run it alone with --threads",

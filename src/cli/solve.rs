@@ -84,11 +84,15 @@ fn flow(arguments: Flow, output: &Output) -> Result<Outcome> {
         cycles,
         level,
         double_precision: precision,
-        watch: None,
+        ..FlowOptions::default()
     };
     let (editor, solved) = if is_a_rank {
         options.watch = Some(watcher(output, System::Si));
-        let Some(both) = ranks::solve(&case, &options, output)? else { return Ok(Outcome::Done) };
+        let together = ranks::together(&case, output, |editor, open, team| {
+            let case = open()?;
+            rayon::scope(|_| crate::workflow::flow::solve(&case, editor, &options, team))
+        });
+        let Some(both) = together? else { return Ok(Outcome::Done) };
         both
     } else {
         let mut editor = output.edit(&case)?;

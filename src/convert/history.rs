@@ -1,7 +1,7 @@
 //! The convergence file as `GlobalConvergenceHistory`, and back.
 
 use crate::Result;
-use crate::case::nodes::{descriptor, indices, reals, word};
+use crate::case::nodes::{descriptor, group, indices, reals, word};
 use crate::formats::converge::{History, Row};
 use crate::tree::Node;
 
@@ -95,4 +95,22 @@ pub(crate) fn from_base(base: &Node) -> Result<Option<History>> {
     let header = node.get(HEADER).map(Node::text).transpose()?.unwrap_or_default();
     let rows = (0..values.iter().map(Vec::len).min().unwrap_or(0)).map(row).collect();
     Ok(Some(History { header: header.lines().map(str::to_owned).collect(), rows }))
+}
+
+/// Replaces the base's history, and keeps what else its node holds.
+pub(crate) fn store(base: &mut Node, history: &History) {
+    let Some(mut node) = to_node(history) else { return };
+    match base.labelled("ConvergenceHistory_t").next() {
+        // A base may have only one, and another program's stays as it is.
+        Some(old) if old.get("Cycle").is_none() => node = group("SolverHistory", node.children),
+        Some(old) => node.children.extend(
+            old.children
+                .iter()
+                .filter(|child| node.get(&child.name).is_none())
+                .cloned()
+                .collect::<Vec<_>>(),
+        ),
+        None => {}
+    }
+    base.put(node);
 }

@@ -22,7 +22,9 @@ mod transfer;
 mod turbulence;
 
 pub(crate) use readings::Readings;
-pub(crate) use run::{EarlierFlow, Ending, Host, Plan, Progress, Wish, regular_levels, solve};
+pub(crate) use run::{
+    EarlierFlow, Ending, Host, Plan, Progress, Throttle, Wish, regular_levels, solve,
+};
 pub(crate) use snapshot::{BlockFlow, Snapshot, WallFace};
 pub(crate) use team::{Alone, Team};
 

@@ -42,6 +42,14 @@ pub(crate) struct Plan {
     /// The largest residual and the steering factors of the run that is resumed.
     pub earlier_peak: f64,
     pub factors: Vec<f64>,
+    pub throttle: Option<Throttle>,
+}
+
+/// Steers all exits together, until their mass flow is this times a power of the pressure ratio.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Throttle {
+    pub mass_flow: f64,
+    pub power: i32,
 }
 
 /// The flow in a block's cells, with the Spalart-Allmaras variable if it is known.
@@ -286,8 +294,20 @@ impl<T: Real> Run<'_, T> {
     }
 
     fn targets(&self) -> impl Iterator<Item = (usize, FlowTarget, f64)> {
-        self.grids.shared.problem.conditions.iter().enumerate().filter_map(|(number, condition)| {
-            match condition {
+        let throttled =
+            self.plan.throttle.zip(self.progress.history.last()).map(|(throttle, last)| {
+                let ratio = last.ratios().map_or(1.0, |ratios| ratios[0]);
+                let target = FlowTarget {
+                    mass_flow: throttle.mass_flow * ratio.powi(throttle.power),
+                    gain: None,
+                };
+                (target, last.exit.mass_flow / target.mass_flow - 1.0)
+            });
+        self.grids.shared.problem.conditions.iter().enumerate().filter_map(
+            move |(number, condition)| match condition {
+                Condition::Exit { flow: None, .. } => {
+                    throttled.map(|(target, excess)| (number, target, excess))
+                }
                 Condition::Exit { flow: Some(target), .. } => {
                     Some((number, *target, self.flows[number] / target.mass_flow - 1.0))
                 }
@@ -295,8 +315,8 @@ impl<T: Real> Run<'_, T> {
                     Some((number, *target, self.flows[number] / target.mass_flow + 1.0))
                 }
                 _ => None,
-            }
-        })
+            },
+        )
     }
 
     /// Raises an exit's pressure while too much leaves, and an inlet's while too little enters.

@@ -19,6 +19,8 @@ const SHARPEST: f64 = 0.002;
 /// One blade, with its sections from hub to tip.
 pub(crate) struct Blade {
     sections: Vec<Section>,
+    /// The factor on the distance between the sides of the flow's grid.
+    thickness: f64,
 }
 
 /// The figures of the middle section from which the flow is estimated.
@@ -47,7 +49,18 @@ impl Blade {
                 "give at least two slices, from hub to tip",
             ));
         }
-        Ok(Self { sections })
+        Ok(Self { sections, thickness: 1.0 })
+    }
+
+    pub fn thickened(self, thickness: f64) -> Self {
+        Self { thickness, ..self }
+    }
+
+    /// The middle of the middle section, and how far its chord goes in the direction of theta.
+    pub fn middle(&self) -> (Point, f64) {
+        let section = &self.sections[self.sections.len() / 2];
+        let (centre, chord) = (section.camber(0.5), section.camber(1.0) - section.camber(0.0));
+        (centre, centre.yz().normalize().perp(&chord.yz()))
     }
 
     pub fn midspan(&self) -> Midspan {
@@ -87,9 +100,13 @@ impl Blade {
         let radii: Vec<f64> = self.sections.iter().map(|section| section.radius).collect();
         [0, 1].map(|side| {
             let rib = |i: usize| {
-                let lines = self.sections.iter().map(|section| &section.sides[side]);
-                let points =
-                    lines.zip(&shares).map(|(line, shares)| line.at(shares[i] * line.end()));
+                let point = |(section, shares): (&Section, &Vec<f64>)| {
+                    let [own, other] = [side, 1 - side]
+                        .map(|side| &section.sides[side])
+                        .map(|line| line.at(shares[i] * line.end()));
+                    own + (own - other) * (0.5 * (self.thickness - 1.0))
+                };
+                let points = self.sections.iter().zip(&shares).map(point);
                 Rib::new(radii.clone(), points.collect())
             };
             (0..=cells).map(rib).collect()

@@ -13,6 +13,7 @@ pub(crate) struct Chart {
     lines: Vec<(String, Vec<[f64; 2]>)>,
     guides: Vec<(String, [[f64; 2]; 2])>,
     to_scale: bool,
+    has_marks: bool,
     size: [f64; 2],
 }
 
@@ -25,12 +26,33 @@ impl Chart {
     pub(crate) fn new(title: &str, x_label: &str, y_label: &str) -> Self {
         let labels = [x_label.into(), y_label.into()];
         let size = [270.0, 200.0];
-        Self { title: title.into(), labels, lines: vec![], guides: vec![], to_scale: false, size }
+        Self {
+            title: title.into(),
+            labels,
+            lines: vec![],
+            guides: vec![],
+            to_scale: false,
+            has_marks: false,
+            size,
+        }
     }
 
     /// Gives both axes one scale, as a shape needs.
     pub(crate) fn with_equal_scales(self) -> Self {
         Self { to_scale: true, ..self }
+    }
+
+    /// Marks every point of every line.
+    pub(crate) fn with_marks(self) -> Self {
+        Self { has_marks: true, ..self }
+    }
+
+    /// Adds points that no line joins.
+    pub(crate) fn dots(&mut self, name: &str, points: Vec<[f64; 2]>) {
+        self.lines.push((
+            name.into(),
+            points.into_iter().flat_map(|point| [point, [f64::NAN; 2]]).collect(),
+        ));
     }
 
     pub(crate) fn large(self) -> Self {
@@ -65,16 +87,26 @@ impl Chart {
             paths += html!("<text class=mid x={} y={}>{}</text>", x + 9.0, y - 1.0, name);
         }
         for (number, (name, points)) in self.lines.iter().enumerate() {
-            let mut steps = Html::default();
+            let (mut steps, mut marks) = (Html::default(), Html::default());
             for run in points.split(|point| !point.iter().all(|&value| is_drawable(value))) {
                 for (at, [x, y]) in run.iter().map(|&point| axes.place(point)).enumerate() {
-                    // The empty step makes a dot of a lone point.
-                    steps += if at == 0 { html!("M{} {}h0", x, y) } else { html!("L{} {}", x, y) };
+                    steps += html!("{}{} {}", if at == 0 { "M" } else { "L" }, x, y);
+                    if self.has_marks || run.len() == 1 {
+                        // The empty step makes a dot.
+                        marks += html!("M{} {}h0", x, y);
+                    }
                 }
             }
-            let class = if points.len() == 1 { "line dot" } else { "line" };
-            paths +=
-                html!("<path class='{}' stroke='{}' d='{}'/>", class, hex(colour(number)), steps);
+            for (class, steps) in
+                [("line", steps), ("line dot", marks)].into_iter().filter(|path| !path.1.is_empty())
+            {
+                paths += html!(
+                    "<path class='{}' stroke='{}' d='{}'/>",
+                    class,
+                    hex(colour(number)),
+                    steps
+                );
+            }
             legend.extend((!name.is_empty()).then(|| (colour(number), name.clone())));
         }
         figure(&self.title, axes.svg(&self.labels, 0.0, paths), &legend)

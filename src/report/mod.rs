@@ -6,6 +6,7 @@ mod chart;
 mod history;
 mod html;
 mod overview;
+mod performance;
 mod profiles;
 mod structure;
 mod units;
@@ -40,7 +41,7 @@ struct Subject<'a> {
 /// Gives a section's content, or nothing if the case has no such part.
 type Section = fn(&Subject) -> Result<Html>;
 
-const SECTIONS: [(&str, Section); 11] = [
+const SECTIONS: &[(&str, Section)] = &[
     ("Summary", overview::summary),
     ("Findings", overview::findings),
     ("Grid and flow", views::grid_and_flow),
@@ -49,6 +50,9 @@ const SECTIONS: [(&str, Section); 11] = [
     ("Walls", walls::section),
     ("Convergence", history::section),
     ("Blade", blade::section),
+    ("Cold and warm shapes", performance::shapes),
+    ("Speed lines", performance::map),
+    ("Study", performance::study),
     ("Structure", structure::section),
     ("Contents", overview::contents),
     ("Archived files", overview::files),
@@ -69,7 +73,7 @@ pub fn report(case: &Case, options: &ReportOptions) -> Result<String> {
         scene: Scene::read(case, options),
     };
     let (mut links, mut sections) = (Html::default(), Html::default());
-    for (title, section) in SECTIONS {
+    for (title, section) in SECTIONS.iter().copied() {
         let content = section(&subject).unwrap_or_else(|error| excuse("Not shown", &error));
         if !content.is_empty() {
             let id = title.to_lowercase().replace(' ', "-");

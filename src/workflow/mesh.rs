@@ -1,8 +1,10 @@
 //! Meshes one passage of a case's blade, with its boundaries and input.
 
+mod altered;
 mod boundaries;
 mod operating;
 
+pub(crate) use self::altered::{Alteration, altered_grid, meshed_gap};
 use self::boundaries::Layout;
 use self::operating::Operating;
 use crate::case::blade::{Conditions, METRES_PER_INCH, Part, Shape, State};
@@ -31,7 +33,7 @@ pub enum MeshPreset {
 }
 
 impl MeshPreset {
-    fn size(self) -> [usize; 3] {
+    pub(crate) fn size(self) -> [usize; 3] {
         match self {
             Self::Coarse => [73, 33, 25],
             Self::Default => [129, 53, 45],
@@ -119,7 +121,7 @@ impl Meshed {
     }
 }
 
-/// Writes the `Flow` base for one passage of the hot blade, and commits.
+/// Writes the `Flow` base for one passage of the hot blade, or else of the cold one, and commits.
 pub fn mesh(editor: &mut Editor, options: &MeshOptions) -> Result<Meshed> {
     verify(options)?;
     let name = editor.case().path().file_stem().unwrap_or_default().to_string_lossy().into_owned();
@@ -153,12 +155,7 @@ fn verify(options: &MeshOptions) -> Result<()> {
 fn verify_replaceable(root: &Node, force: bool) -> Result<()> {
     for base in layout::flow_bases(root) {
         let has = |parent: &Node, label: &str| parent.labelled(label).next().is_some();
-        let is_meshing = |run: &Node| {
-            run.text().is_ok_and(|text| {
-                text.lines().next().and_then(|line| line.rsplit(' ').next()) == Some(COMMAND)
-            })
-        };
-        let is_meshed = base.get("Runs").is_some_and(|runs| runs.children.iter().any(is_meshing));
+        let is_meshed = runs::last(base, COMMAND).is_some();
         if has(base, "Zone_t") && !is_meshed {
             return Err(Error::invalid(
                 "the case has an imported grid, which is never overwritten",
@@ -175,20 +172,28 @@ fn verify_replaceable(root: &Node, force: bool) -> Result<()> {
     Ok(())
 }
 
+/// The shape that is meshed: the hot one, or the cold one of a case that has only that.
+pub(crate) fn meshed_state(root: &Node) -> State {
+    let has = |state: &State| root.get(&Shape::path(*state)).is_some();
+    [State::Hot, State::Cold].into_iter().find(has).unwrap_or(State::Hot)
+}
+
 fn read_blade(root: &Node) -> Result<(Shape, Conditions)> {
+    let state = meshed_state(root);
     let lacking = |what: &str, files: &str| {
         Error::invalid(
             format!("the case has no {what}"),
             format!("import a folder that holds {files}"),
         )
     };
-    let mut shape = Shape::read(root, State::Hot)?.ok_or_else(|| {
+    let mut shape = Shape::read(root, state)?.ok_or_else(|| {
         lacking(
             "blade shape (Blade/Hot)",
             "blade_data.dat with an airfoil, or blade_point.dat beside it",
         )
     })?;
-    let conditions = Conditions::read(root, State::Hot)?
+    let conditions = Conditions::read(root, state)?
+        .or(Conditions::read(root, State::Hot)?)
         .filter(|conditions| !conditions.hub.is_empty() && !conditions.casing.is_empty())
         .ok_or_else(|| {
             lacking("hub and casing (Blade/HotConditions)", "blade_data.dat with both walls")
@@ -210,6 +215,7 @@ fn read_blade(root: &Node) -> Result<(Shape, Conditions)> {
 fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str) -> Result<Meshed> {
     let (shape, conditions) = read_blade(root)?;
     verify_replaceable(root, options.force)?;
+    super::rig::return_to_design(root)?;
     let mut warnings = vec![];
     let gap = options.tip_gap.or(conditions.tip_gap).unwrap_or_else(|| {
         warnings.push("the case gives no tip gap, so there is none; give it with --tip-gap".into());
@@ -314,6 +320,7 @@ fn lasting_nodes(root: &Node, warnings: &mut Vec<String>) -> Vec<Node> {
         "IntegralData_t",
         "DataClass_t",
     ];
+    const OF_ITS_FLOWS: [&str; 2] = [super::speed_line::RECORD, super::study::RECORD];
     let mut nodes = root.get(layout::FLOW_BASES[0]).map_or(vec![], |base| base.children.clone());
     nodes.retain(|node| {
         let is_unplaced = [records::UNPLACED, "neutral_map"].contains(&&*node.name);
@@ -323,7 +330,7 @@ fn lasting_nodes(root: &Node, warnings: &mut Vec<String>) -> Vec<Node> {
                 node.name
             ));
         }
-        !is_unplaced && !OF_THE_GRID.contains(&&*node.label)
+        !is_unplaced && !OF_ITS_FLOWS.contains(&&*node.name) && !OF_THE_GRID.contains(&&*node.label)
     });
     nodes
 }

@@ -26,3 +26,4 @@ mod structure;
 mod transfer;
 mod tree;
 mod util;
+mod workflows;

@@ -96,3 +96,16 @@ fn a_rank_that_fails_stops_the_run_and_leaves_the_last_checkpoint() {
     assert!(!job.wait().unwrap().success());
     sandbox.ok(&["check", "case.cgns"]);
 }
+
+#[cfg(feature = "mpi")]
+#[test]
+fn ranks_share_a_study_and_find_what_threads_do() {
+    if !crate::util::have("mpirun") {
+        return;
+    }
+    let args = ["study", "case.cgns", "--vary", "thickness=0.9,1,1.1", "--json"];
+    let (alone, shared) = (crate::workflows::designed_fan(), crate::workflows::designed_fan());
+    let together = Output::of(&mut mpirun(&shared, 2, &args)).exited(0).stdout;
+    assert_eq!(together, alone.ok(&args).stdout);
+    assert_standard(&shared);
+}

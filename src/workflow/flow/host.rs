@@ -38,7 +38,8 @@ pub(super) struct CaseHost<'a> {
 impl CaseHost<'_> {
     /// The cycle that the case had reached before this run.
     fn cycles_before(&self) -> Result<i64> {
-        let stepped = steps::moments(self.zones[0].base)?.last().and_then(|step| step.iteration);
+        let moments = steps::moments(self.zones[0].base)?;
+        let stepped = moments[..self.step.1].last().and_then(|step| step.iteration);
         Ok(stepped
             .max(self.history.as_ref().and_then(|history| Some(history.rows.last()?.cycle)))
             .unwrap_or(0))

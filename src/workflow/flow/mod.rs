@@ -1,5 +1,6 @@
 //! Solves the steady flow of a case, and writes it into the case.
 
+mod departure;
 mod host;
 mod prepare;
 mod results;
@@ -8,7 +9,9 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub(crate) use self::departure::{Departure, Inner, is_settled, verdict, verify_exit};
 use self::host::CaseHost;
+pub(crate) use self::results::is_ours;
 use crate::case::steps::{self, Pointer, Step};
 use crate::case::{Case, Editor, layout, runs, stepping, units, zone};
 use crate::convert::history;
@@ -71,6 +74,9 @@ pub struct FlowOptions {
     pub double_precision: Option<bool>,
     /// Follows the run, and may end it.
     pub watch: Option<FlowWatcher>,
+    pub(crate) departure: Option<Departure>,
+    /// The last step, which has no solution, takes this one.
+    pub(crate) fills_last_step: bool,
 }
 
 /// A run after one of its cycles.
@@ -138,6 +144,7 @@ pub struct SolvedFlow {
     pub lift_and_drag: Option<[f64; 2]>,
     /// What the user should know, a line each.
     pub warnings: Vec<String>,
+    pub(crate) inner: Inner,
 }
 
 fn metres(posed: &Posed) -> f64 {
@@ -192,16 +199,18 @@ pub(crate) fn solve(
     let mut root = case.root().clone();
     let input = prepare::settle_input(&mut root, options)?;
     let zones = zone::flow_zones(&root)?;
-    let posed = prepare::pose(&root, &zones, &input, team.rank() == 0)?;
+    let mut posed = prepare::pose(&root, &zones, &input, team.rank() == 0)?;
     let earlier = prepare::earlier_solution(&zones, &input, options)?;
-    let plan = prepare::plan(
+    let mut plan = prepare::plan(
         &posed,
         &input,
         earlier.as_deref().map(|name| zones[0].solution(name)).transpose()?.flatten().as_ref(),
         options,
     )?;
-    let step =
-        (stepping::fresh_step(&root, Step::default())?, steps::moments(zones[0].base)?.len());
+    options.departure.iter().for_each(|departure| departure.apply(&mut posed, &mut plan));
+    let steps_before =
+        steps::moments(zones[0].base)?.len().saturating_sub(options.fills_last_step.into());
+    let step = (stepping::names_from(&root, steps_before + 1, Step::default()), steps_before);
     let solution = step.0.pointers[&Pointer::Solution].clone();
     if let Some(editor) = &mut editor {
         *editor.root_mut() = root.clone();
@@ -251,7 +260,7 @@ pub(crate) fn solve(
             )
             .at(place(cell)),
         })?;
-    if let Some(Ending::Diverged(cell)) = progress.ending {
+    if let (Some(Ending::Diverged(cell)), None) = (progress.ending, options.departure) {
         let problem = format!(
             "the solution diverged; the last good state, of cycle {}, is saved as {solution}",
             progress.history.len()
@@ -309,5 +318,6 @@ fn outcome(
         torque: last.torque * newtons(posed) * metres(posed),
         lift_and_drag: host.wall_box.filter(|_| is_external).and_then(coefficients),
         warnings: slowed.into_iter().collect(),
+        inner: Inner::of(progress, posed),
     }
 }

@@ -215,6 +215,7 @@ pub(super) fn plan(
         ),
         retries: if input.number("CFL").is_some() { 0 } else { 3 },
         earlier_peak,
+        throttle: None,
         factors: factors.unwrap_or(vec![1.0; problem.conditions.len()]),
     })
 }

@@ -14,19 +14,31 @@ use crate::grid::{Point, Reals, indices, offset};
 use crate::tree::{Data, Node, Values};
 
 /// The child that marks a solution as the solver's, with what it needs to go on.
-const SOLVER: &str = "Solver";
+pub(super) const SOLVER: &str = "Solver";
 
-pub(super) fn is_ours(solution: &Solution) -> bool {
+pub(crate) fn is_ours(solution: &Solution) -> bool {
     solution.node.get(SOLVER).is_some()
 }
 
 /// Changes when the boundaries or the blocks' frames do.
-fn fingerprint(problem: &Problem) -> String {
+pub(super) fn fingerprint(problem: &Problem) -> String {
     let rates: Vec<f64> = problem.blocks.iter().map(|block| block.rate).collect();
     format!(
         "{:016x}",
         xxhash_rust::xxh3::xxh3_64(format!("{:?}{rates:?}", problem.conditions).as_bytes())
     )
+}
+
+/// Changes when the gas, its scales or the model do.
+pub(super) fn equations(posed: &Posed) -> String {
+    let Problem { gas, model, scheme, .. } = &posed.problem;
+    crate::case::table::key((
+        gas,
+        model,
+        scheme.dissipation,
+        scheme.wall_functions,
+        posed.kilograms(),
+    ))
 }
 
 /// The largest residual of the run that made a solution and, if the boundaries are the same, its steering factors.
@@ -157,6 +169,8 @@ fn solver_node(posed: &Posed, progress: &Progress, is_first: bool) -> Node {
             word("DataClass", "DimensionlessConstant"),
             descriptor("Boundaries", &fingerprint(&posed.problem)),
             nodes::integers("Converged", &[i32::from(progress.ending == Some(Ending::Converged))]),
+            nodes::integers("Cycles", &[progress.history.len() as i32]),
+            descriptor("Equations", &equations(posed)),
             reals("PeakResidual", &[progress.peak]),
             reals("PressureForceNewtons", pressure.as_slice()),
             reals("FrictionForceNewtons", friction.as_slice()),
@@ -203,18 +217,5 @@ pub(super) fn write_history(
     };
     let mut whole = earlier.cloned().unwrap_or(History { header: vec![], rows: vec![] });
     whole.rows.extend((before + 1..).zip(&progress.history).map(row));
-    let Some(mut node) = history::to_node(&whole) else { return };
-    match base.labelled("ConvergenceHistory_t").next() {
-        // A base may have only one, and another program's stays as it is.
-        Some(old) if old.get("Cycle").is_none() => node = group("SolverHistory", node.children),
-        Some(old) => node.children.extend(
-            old.children
-                .iter()
-                .filter(|child| node.get(&child.name).is_none())
-                .cloned()
-                .collect::<Vec<_>>(),
-        ),
-        None => {}
-    }
-    base.put(node);
+    history::store(base, &whole);
 }

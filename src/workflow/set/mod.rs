@@ -6,6 +6,7 @@ mod target;
 mod values;
 
 use self::target::Target;
+pub(crate) use self::values::rewrite;
 use crate::case::{Editor, layout, zone};
 use crate::convert::reference;
 use crate::formats::boundata::Kind;

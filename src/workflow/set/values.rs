@@ -66,6 +66,34 @@ pub(super) fn change(
     ))
 }
 
+/// Gives a value of the boundaries that have the value `mark` what `new` makes of its place among
+/// them and its old value, which is 0 where it was not given. It returns the old values.
+pub(crate) fn rewrite(
+    root: &mut Node,
+    input: &Input,
+    [name, mark]: [&str; 2],
+    new: impl Fn(usize, f64) -> f64,
+) -> Result<Vec<f64>> {
+    let (mut all, next) = Target::Everywhere.existing(root, input)?;
+    all.retain(|own| own.record.as_ref().is_some_and(|record| record.value(mark).is_some()));
+    all.sort_by_key(|own| (own.block, own.range.start));
+    let (mut before, mut old, mut wanted) = (vec![], vec![], vec![]);
+    for (at, own) in all.into_iter().enumerate() {
+        let Some(record) = own.record.clone() else { continue };
+        before.push(record.value(name).unwrap_or(0.0));
+        let value = new(at, before[at]);
+        if value != before[at] {
+            let content = Content::Record(with_value(record, name, &value.to_string())?);
+            wanted.push(Wanted { content, ..own.part(own.range, true) });
+            old.push(own);
+        }
+    }
+    if !old.is_empty() {
+        replace(root, input, &old, wanted, next)?;
+    }
+    Ok(before)
+}
+
 fn verify_family(root: &Node, name: &str) -> Result<()> {
     let is_taken = |base: &&Node| base.get(name).is_some_and(|node| node.label != "Family_t");
     if legal_name(name) != name || layout::flow_bases(root).iter().any(is_taken) {

@@ -176,7 +176,7 @@ impl BladeModel {
 }
 
 /// The speed of the blade's blocks, or else the input's, or else that of the blade files.
-fn speed(root: &Node, state: State, wall: Option<&BladeWall>) -> Result<Option<f64>> {
+pub(crate) fn speed(root: &Node, state: State, wall: Option<&BladeWall>) -> Result<Option<f64>> {
     let input = reference::read_input(root)?.unwrap_or_default();
     let block = wall.map_or(0, |wall| wall.patches[0].block);
     if let Some(rpm) =
