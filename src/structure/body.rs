@@ -75,7 +75,10 @@ impl Body {
     }
 
     /// Adds up the elements' nodal values in one order, whatever the threads.
-    pub(super) fn gathered(&self, part: impl Fn(usize, &[usize; 20]) -> [Point; 20] + Sync) -> Vec<Point> {
+    pub(super) fn gathered(
+        &self,
+        part: impl Fn(usize, &[usize; 20]) -> [Point; 20] + Sync,
+    ) -> Vec<Point> {
         let elements = &self.lattice.elements;
         let parts = elements.par_iter().enumerate().with_min_len(GRAIN);
         let parts: Vec<_> = parts.map(|(element, nodes)| part(element, nodes)).collect();
@@ -174,7 +177,8 @@ impl<'a> Loaded<'a> {
     pub fn strained(&self, element: usize, gauss: usize, moves: &[Point; 20]) -> (Tensor, Tensor) {
         let law = &self.laws[element][gauss];
         let slope = self.body.points[element][gauss].gradient(moves);
-        let strain = slope + slope.tr_mul(&slope) * 0.5 - Tensor::from_diagonal_element(law.thermal);
+        let strain =
+            slope + slope.tr_mul(&slope) * 0.5 - Tensor::from_diagonal_element(law.thermal);
         (slope + Tensor::identity(), law.stress(strain))
     }
 

@@ -167,7 +167,8 @@ impl Factor {
     /// The displacement that forces cause, which is zero where the body is held.
     pub(super) fn solve(&self, forces: &[Point]) -> Vec<Point> {
         let parts = forces.iter().flatten().zip(&self.held);
-        let mut values: Vec<f64> = parts.map(|(&part, &held)| if held { 0.0 } else { part }).collect();
+        let mut values: Vec<f64> =
+            parts.map(|(&part, &held)| if held { 0.0 } else { part }).collect();
         let symbolic = &self.pattern.symbolic;
         let mut scratch = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
         LltRef::new(symbolic, &self.values).solve_in_place_with_conj(

@@ -42,7 +42,9 @@ pub(super) fn gmres(
         next = paired(tangent.times(&basis[step][0]));
         for (row, earlier) in basis.iter().enumerate() {
             projected[(row, step)] = dot(&next[1], &earlier[0]);
-            (0..2).for_each(|part| add_scaled(&mut next[part], -projected[(row, step)], &earlier[part]));
+            (0..2).for_each(|part| {
+                add_scaled(&mut next[part], -projected[(row, step)], &earlier[part])
+            });
         }
         if !(1.0 / mismatch..=mismatch).contains(&projected[(step, step)].abs()) {
             break;
@@ -56,6 +58,5 @@ pub(super) fn gmres(
         (weights, left) = (solved, miss.norm());
     }
     basis.iter().zip(&weights).for_each(|([moves, _], by)| add_scaled(&mut sum, by * size, moves));
-    eprint!("[{}{}]", basis.len(), if left <= TOLERANCE {""} else {"!"}); // DBG
     (sum, left <= TOLERANCE)
 }

@@ -67,7 +67,8 @@ impl Problem<'_> {
             if !factor.is_ready() && !self.factorise(factor, &state) {
                 break;
             }
-            let share = if state.share + 1.001 * step < target { state.share + step } else { target };
+            let share =
+                if state.share + 1.001 * step < target { state.share + step } else { target };
             step = share - state.share;
             let (mut guess, before) = (state.displacement.clone(), state.iterations);
             add_scaled(&mut guess, step, &self.loading.guide);
@@ -104,12 +105,13 @@ impl Problem<'_> {
         let extent = nodes.iter().map(|node| (node - nodes[0]).norm()).fold(0.0, f64::max);
         let size = extent * (nodes.len() as f64).sqrt();
         let mut last: Option<Vec<Point>> = None;
-        eprint!("\nDBG {share:.3}:"); // DBG
         for _ in 0..MOST_ITERATIONS {
             *iterations += 1;
             let tangent = Tangent::new(&loaded, &displacement, last.as_deref());
             let imbalance = loaded.imbalance(&displacement);
-            let old = factor.is_ready().then(|| gmres(&tangent, factor, imbalance.clone(), WITH_OLD_FACTOR));
+            let old = factor
+                .is_ready()
+                .then(|| gmres(&tangent, factor, imbalance.clone(), WITH_OLD_FACTOR));
             let (correction, is_solved) = match old {
                 Some(solved @ (_, true)) => solved,
                 _ if factor.update(&tangent) => gmres(&tangent, factor, imbalance, WITH_NEW_FACTOR),
@@ -119,7 +121,6 @@ impl Problem<'_> {
             (is_solved && norm(&correction) < 0.3 * size).then_some(())?;
             add_scaled(&mut displacement, 1.0, &correction);
             let scale = norm(&displacement) + 1e-6 * size;
-            eprint!("{:.0e} ", norm(&correction) / scale); // DBG
             if norm(&correction) <= TOLERANCES[usize::from(share < 1.0)] * scale {
                 return loaded.is_elastic(&displacement).then_some(displacement);
             }

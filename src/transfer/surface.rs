@@ -29,12 +29,6 @@ pub(super) fn evaluate(face: &[usize], values: &[Point], at: Local) -> [Point; 3
 }
 
 impl Surface {
-    /// The same faces on points that have moved by `displacement`.
-    pub(crate) fn displaced(&self, displacement: &[Point]) -> Self {
-        let points = self.points.iter().zip(displacement).map(|(point, step)| point + step);
-        Self { points: points.collect(), faces: self.faces.clone() }
-    }
-
     /// The quadrature points of a face, each with its outward area.
     pub(crate) fn samples(&self, face: &[usize]) -> [(Point, Point); 9] {
         let mut rule = shape::quadrature(face.len());

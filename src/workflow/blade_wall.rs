@@ -8,7 +8,6 @@ use std::collections::HashMap;
 pub(crate) use self::loads::WallLoads;
 use crate::case::blade::{Conditions, METRES_PER_INCH, Part, Shape, State};
 use crate::case::{Zone, zone};
-use crate::convert::problem::shape::newest_grid;
 use crate::grid::{Coordinates, Face, Periodicity, Point, Range};
 use crate::transfer::{Link, Surface, Topology};
 use crate::tree::Node;
@@ -241,10 +240,5 @@ impl BladeWall {
         let blocks = zones.iter().map(|zone| zone.coordinates_of(&name(zone)?));
         let points = self.points_on(&blocks.collect::<Result<Vec<_>>>()?);
         Ok(Surface { points, faces: self.surface.faces.clone() })
-    }
-
-    /// The same points and faces on the grid of the last step.
-    pub(crate) fn newest(&self, root: &Node) -> Result<Surface> {
-        self.on_grid(&zone::flow_zones(root)?, newest_grid)
     }
 }

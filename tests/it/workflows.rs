@@ -25,7 +25,10 @@ fn json(sandbox: &Sandbox, command: &str, flags: &str) -> Value {
 
 #[track_caller]
 fn number(value: &Value, pointer: &str) -> f64 {
-    value.pointer(pointer).and_then(Value::as_f64).unwrap_or_else(|| panic!("no {pointer} in {value}"))
+    value
+        .pointer(pointer)
+        .and_then(Value::as_f64)
+        .unwrap_or_else(|| panic!("no {pointer} in {value}"))
 }
 
 fn copy_of(bytes: &[u8]) -> Sandbox {
@@ -47,19 +50,26 @@ pub fn designed_fan() -> Sandbox {
 }
 
 fn coordinates(root: &Node, zone: &str) -> Vec<[f64; 3]> {
-    let [x, y, z] = ["X", "Y", "Z"].map(|axis| numbers(root, &format!("{zone}/GridCoordinates/Coordinate{axis}")));
+    let [x, y, z] = ["X", "Y", "Z"]
+        .map(|axis| numbers(root, &format!("{zone}/GridCoordinates/Coordinate{axis}")));
     (0..x.len()).map(|at| [x[at], y[at], z[at]]).collect()
 }
 
 fn farthest(one: &[[f64; 3]], other: &[[f64; 3]]) -> f64 {
     assert_eq!(one.len(), other.len());
-    let distance = |(a, b): (&[f64; 3], &[f64; 3])| (0..3).map(|d| (a[d] - b[d]).powi(2)).sum::<f64>().sqrt();
+    let distance =
+        |(a, b): (&[f64; 3], &[f64; 3])| (0..3).map(|d| (a[d] - b[d]).powi(2)).sum::<f64>().sqrt();
     one.iter().zip(other).map(distance).fold(0.0, f64::max)
 }
 
 /// Kills a command once the case has a node, and holds the case to be sound.
 fn kill_at(sandbox: &Sandbox, command: &str, flags: &str, path: &str) {
-    let mut child = sandbox.command(&arguments(command, flags)).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = sandbox
+        .command(&arguments(command, flags))
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     while !Case::open(sandbox.path("case.cgns")).is_ok_and(|case| case.root().get(path).is_some()) {
         assert!(child.try_wait().unwrap().is_none(), "it ended without {path}");
         std::thread::sleep(Duration::from_millis(50));
@@ -73,31 +83,58 @@ fn kill_at(sandbox: &Sandbox, command: &str, flags: &str, path: &str) {
 fn the_tutorial_runs() {
     let sandbox = Sandbox::new();
     sandbox.copy(fixture("fan"), "fixtures/fan");
-    let page = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/tutorial.md")).unwrap();
+    let page =
+        std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/tutorial.md"))
+            .unwrap();
     let commands = page.lines().filter_map(|line| line.strip_prefix("mda-cgns "));
-    let printed: Vec<String> = commands.map(|line| sandbox.ok(&line.split(' ').collect::<Vec<_>>()).stdout).collect();
-    assert_says(&printed.concat(), &["cold tip gap", "running tip gap", "stalled", "4 runs, 0 of them new", "Monte Carlo"]);
+    let printed: Vec<String> =
+        commands.map(|line| sandbox.ok(&line.split(' ').collect::<Vec<_>>()).stdout).collect();
+    assert_says(
+        &printed.concat(),
+        &["cold tip gap", "running tip gap", "stalled", "4 runs, 0 of them new", "Monte Carlo"],
+    );
 
     let csv = printed.iter().find(|text| text.starts_with("rpm,")).unwrap();
-    let rows: Vec<Vec<f64>> = csv.lines().skip(1).map(|row| row.split(',').map(|it| it.parse().unwrap()).collect()).collect();
+    let rows: Vec<Vec<f64>> = csv
+        .lines()
+        .skip(1)
+        .map(|row| row.split(',').map(|it| it.parse().unwrap()).collect())
+        .collect();
     assert!(rows.len() >= 4 && rows.iter().all(|row| row[0] == 13000.0));
     assert!(rows.windows(2).all(|pair| pair[1][1] > pair[0][1] && pair[1][2] < pair[0][2]));
 
     let study = sandbox.json(&["study", "fan.cgns", "--normal", "tip_gap=0.035,0.005"]);
     let runs = study["runs"].as_array().unwrap();
     for pair in runs.windows(2) {
-        assert!(["/adiabatic_efficiency", "/mass_flow_kg_s"].iter().all(|key| number(&pair[1], key) < number(&pair[0], key)));
+        assert!(["/adiabatic_efficiency", "/mass_flow_kg_s"].iter().all(|key| number(
+            &pair[1], key
+        ) < number(
+            &pair[0], key
+        )));
         let line = number(&pair[1], "/pressure_ratio") / number(&pair[1], "/corrected_flow_kg_s");
         assert_near(line / number(&study, "/operating_line_s_kg"), 1.0, 5e-4);
     }
-    for at in study["responses"]["adiabatic_efficiency"]["distribution"]["percentiles"].as_array().unwrap() {
-        assert_near(number(at, "/form"), number(at, "/monte_carlo"), 4.0 * number(at, "/sampling_error"));
+    for at in study["responses"]["adiabatic_efficiency"]["distribution"]["percentiles"]
+        .as_array()
+        .unwrap()
+    {
+        assert_near(
+            number(at, "/form"),
+            number(at, "/monte_carlo"),
+            4.0 * number(at, "/sampling_error"),
+        );
     }
     let wide = sandbox.json(&["study", "fan.cgns", "--normal", "tip_gap=0.05,0.01"]);
-    assert_says(&wide["warnings"].to_string(), &["15.9% of the distribution of tip_gap lies outside"]);
+    assert_says(
+        &wide["warnings"].to_string(),
+        &["15.9% of the distribution of tip_gap lies outside"],
+    );
 
     let page = String::from_utf8(sandbox.read("fan.html")).unwrap();
-    assert_says(&page, &["Untwist from the cold shape", "ends at stall", "Distribution of mass flow", "Campbell"]);
+    assert_says(
+        &page,
+        &["Untwist from the cold shape", "ends at stall", "Distribution of mass flow", "Campbell"],
+    );
     assert!(!page.contains("Not shown"));
     assert!(sandbox.read("fan-blade/cold_blade_data.dat").len() > 10_000);
     sandbox.write("case.cgns", sandbox.read("fan.cgns"));
@@ -112,16 +149,26 @@ fn the_cold_blade_returns_to_its_design_and_lags_at_part_speed() {
     let back = json(&sandbox, "cold-to-warm", "--rpm 13000");
     let tree = root(&sandbox);
     assert!(farthest(&coordinates(&tree, "Blade/Warm"), &coordinates(&tree, "Blade/Hot")) < 1e-4);
-    assert_near(number(&back, "/pressure_ratio") / number(cold, "/design/pressure_ratio"), 1.0, 1e-3);
+    assert_near(
+        number(&back, "/pressure_ratio") / number(cold, "/design/pressure_ratio"),
+        1.0,
+        1e-3,
+    );
     assert_near(number(&back, "/tip_gap_m") / INCH, 0.03, 1e-4);
 
     let (whole, flags) = (designed_fan(), "--rpm 10400 --mass-flow 47");
     let part = json(&whole, "cold-to-warm", flags);
     assert!((0.5..0.9).contains(&(number(&part, "/untwist_deg") / number(cold, "/untwist_deg"))));
-    assert!((number(&back, "/tip_gap_m")..number(cold, "/tip_gap_m")).contains(&number(&part, "/tip_gap_m")));
+    assert!(
+        (number(&back, "/tip_gap_m")..number(cold, "/tip_gap_m"))
+            .contains(&number(&part, "/tip_gap_m"))
+    );
     assert_near(number(&part, "/mass_flow_kg_s") / 0.45359237, 47.0, 0.02);
     // The case now stands at that point, for any other command.
-    assert_eq!(json(&whole, "solve structure", &format!("--shape cold --modes 0 {SMALL}"))["rpm"], 10400.0);
+    assert_eq!(
+        json(&whole, "solve structure", &format!("--shape cold --modes 0 {SMALL}"))["rpm"],
+        10400.0
+    );
     let steps = part["steps"].as_array().unwrap().len();
     if let Some(played) = vtk(&whole.path("case.cgns"), None) {
         assert_eq!(played.len(), 1 + steps);
@@ -135,7 +182,12 @@ fn the_cold_blade_returns_to_its_design_and_lags_at_part_speed() {
     let resumed = json(&killed, "cold-to-warm", flags);
     assert!(number(&resumed, "/cycles") < number(&part, "/cycles"));
     assert_near(number(&resumed, "/pressure_ratio"), number(&part, "/pressure_ratio"), 1e-5);
-    assert!(farthest(&coordinates(&root(&killed), "Blade/Warm"), &coordinates(&root(&whole), "Blade/Warm")) < 1e-5);
+    assert!(
+        farthest(
+            &coordinates(&root(&killed), "Blade/Warm"),
+            &coordinates(&root(&whole), "Blade/Warm")
+        ) < 1e-5
+    );
 }
 
 #[test]
@@ -169,10 +221,16 @@ fn calculix_deflects_the_cold_mesh_onto_the_hot_one() {
         return;
     }
     Output::of(Command::new("ccx").arg("case").current_dir(sandbox.path("deck"))).exited(0);
-    let (printed, tree) = (String::from_utf8(sandbox.read("deck/case.dat")).unwrap(), root(&sandbox));
-    let rows = printed.lines().filter_map(|line| line.split_whitespace().map(|it| it.parse().ok()).collect::<Option<Vec<f64>>>());
-    let moved = coordinates(&tree, "Structure/ColdSolid").into_iter().zip(rows.filter(|row| row.len() == 4));
-    let landed: Vec<[f64; 3]> = moved.map(|(node, row)| [0, 1, 2].map(|d| node[d] + row[d + 1] / INCH)).collect();
+    let (printed, tree) =
+        (String::from_utf8(sandbox.read("deck/case.dat")).unwrap(), root(&sandbox));
+    let rows = printed.lines().filter_map(|line| {
+        line.split_whitespace().map(|it| it.parse().ok()).collect::<Option<Vec<f64>>>()
+    });
+    let moved = coordinates(&tree, "Structure/ColdSolid")
+        .into_iter()
+        .zip(rows.filter(|row| row.len() == 4));
+    let landed: Vec<[f64; 3]> =
+        moved.map(|(node, row)| [0, 1, 2].map(|d| node[d] + row[d + 1] / INCH)).collect();
     let miss = farthest(&landed, &coordinates(&tree, "Structure/Solid"));
     assert!(miss < 0.005 * number(&cold, "/max_displacement_m") / INCH, "{miss}");
 }
@@ -184,8 +242,14 @@ fn an_imported_cold_shape_is_kept() {
     sandbox.copy(fixture("fan/blade_data.dat"), "legacy/cold_blade_data.dat");
     let case = imported_from(&sandbox.path("legacy"));
     let before = coordinates(&root(&case), "Blade/Cold");
-    assert_says(&json(&case, "hot-to-cold", &format!("--loads none {SMALL}"))["warnings"].to_string(), &["ImportedCold"]);
-    assert_eq!(json(&case, "hot-to-cold", &format!("--loads none --tolerance 1e-6 {SMALL}"))["warnings"], Value::Array(vec![]));
+    assert_says(
+        &json(&case, "hot-to-cold", &format!("--loads none {SMALL}"))["warnings"].to_string(),
+        &["ImportedCold"],
+    );
+    assert_eq!(
+        json(&case, "hot-to-cold", &format!("--loads none --tolerance 1e-6 {SMALL}"))["warnings"],
+        Value::Array(vec![])
+    );
     assert_eq!(coordinates(&root(&case), "Blade/ImportedCold"), before);
     assert_standard(&case);
     assert_restores(&case, &sandbox.path("legacy"));
@@ -200,17 +264,27 @@ fn killed_commands_go_on_to_the_same_answer() {
     assert_near(number(&cold, "/untwist_deg") / number(&DESIGNED.1, "/untwist_deg"), 1.0, 1e-3);
 
     let commands = [
-        ("speed-line", "--step 8 --points 1 --percent 90", "Flow/SpeedLines/Rigid11700.00", "lines", "/cycles"),
+        (
+            "speed-line",
+            "--step 8 --points 1 --percent 90",
+            "Flow/SpeedLines/Rigid11700.00",
+            "lines",
+            "/cycles",
+        ),
         ("study", "--vary stagger=-1,1 --threads 1", "Flow/Study/Runs/RPM", "runs", "/new_runs"),
     ];
     for (command, flags, sign, answer, work) in commands {
-        let (whole, killed) = (json(&designed_fan(), command, flags.trim_end_matches("--threads 1")), designed_fan());
+        let (whole, killed) =
+            (json(&designed_fan(), command, flags.trim_end_matches("--threads 1")), designed_fan());
         kill_at(&killed, command, flags, sign);
         let resumed = json(&killed, command, flags);
         assert_eq!(resumed[answer], whole[answer]);
         assert!(number(&resumed, work) < number(&whole, work));
         // A blade that is turned away from the axial direction passes less.
-        assert!(command != "study" || number(&whole, "/responses/mass_flow_kg_s/slope_per/stagger_deg") < 0.0);
+        assert!(
+            command != "study"
+                || number(&whole, "/responses/mass_flow_kg_s/slope_per/stagger_deg") < 0.0
+        );
     }
 }
 
