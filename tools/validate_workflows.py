@@ -3,10 +3,10 @@
 
 import argparse
 import csv
+import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -29,9 +29,10 @@ def at_most(name: str, found: float, bound: float, unit: str = "") -> Check:
 
 
 def timed(*arguments: str | Path) -> tuple[Result, float]:
-    start = time.perf_counter()
+    """In processor time, to which other work on the machine adds least."""
+    start = os.times().children_user
     result = run(*arguments)
-    seconds = time.perf_counter() - start
+    seconds = os.times().children_user - start
     print(f"{arguments[0]}: {seconds:.0f} s, {result.get('cycles')} cycles", file=sys.stderr)
     return result, seconds
 
@@ -58,7 +59,8 @@ def calculix_miss(case: Path) -> float:
     return farthest(cold + moves - hot) / farthest(moves)
 
 
-def shapes(case: Path, flow_seconds: float) -> Iterator[Check]:
+def shapes(case: Path) -> Iterator[Check]:
+    flow_seconds = timed("solve", "flow", case)[1]
     cold, seconds = timed("hot-to-cold", case)
     yield at_most("Hot to cold with its flow, in flow solutions", 1 + seconds / flow_seconds, 1.2)
     yield at_most("CalculiX from the cold mesh misses the hot", 100 * calculix_miss(case), 0.5, "%")
@@ -74,7 +76,7 @@ def shapes(case: Path, flow_seconds: float) -> Iterator[Check]:
     yield "The tip's untwist there", f"{found:.3f} deg", f"0 to {hot:.3f} deg", 0 < found < hot
 
 
-def speed_line(case: Path, _: float) -> Iterator[Check]:
+def speed_line(case: Path) -> Iterator[Check]:
     """Each point is compared where the measured line has the same pressure ratio over flow."""
     keys = ("mass_flow_kg_s", "pressure_ratio", "adiabatic_efficiency")
     line = timed("speed-line", case)[0]["lines"][0]
@@ -100,7 +102,7 @@ def speed_line(case: Path, _: float) -> Iterator[Check]:
     save("rotor37_speed_line", [panel(1, "Total pressure ratio"), panel(2, "Efficiency")])
 
 
-def tip_gap(case: Path, _: float) -> Iterator[Check]:
+def tip_gap(case: Path) -> Iterator[Check]:
     flags = ("--vary", "tip_gap=0.007,0.014,0.021,0.028", "--normal", "tip_gap=0.0175,0.003")
     study = timed("study", case, *flags)[0]
     for key, name in [("adiabatic_efficiency", "Efficiency"), ("mass_flow_kg_s", "Flow in kg/s")]:
@@ -123,17 +125,18 @@ PARTS = {part.__name__: part for part in (shapes, speed_line, tip_gap)}
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; all by default")
-    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="an empty folder for the case")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="where the case is kept, to go on from")
     options = parser.parse_args()
     plt.switch_backend("agg")
     all_met = True
     with tempfile.TemporaryDirectory() as folder:
         case = (options.keep or Path(folder)) / "rotor37.cgns"
-        run("import", data_folder() / "rotor37/legacy", "-o", case)
-        run("mesh", case)
-        flow_seconds = timed("solve", "flow", case)[1]
         for name in options.parts or PARTS:
-            checks = list(PARTS[name](case, flow_seconds))
+            # Costs are measured from a cold start.
+            if name == "shapes" or not case.exists():
+                run("import", data_folder() / "rotor37/legacy", "-o", case, "--force")
+                run("mesh", case)
+            checks = list(PARTS[name](case))
             rows = [[*check[:3], "yes" if check[3] else "**no**"] for check in checks]
             write_table(name, markdown(["Check", "Found", "Bound", "Met"], rows))
             all_met &= all(check[3] for check in checks)

@@ -1,6 +1,7 @@
 //! Decides when a run has converged, stalled or diverged.
 
 use super::readings::Readings;
+use crate::grid::Point;
 
 /// The shares by which the watched figures may still vary.
 const FLOW: f64 = 1e-4;
@@ -12,45 +13,103 @@ const FALL: f64 = 1e-2;
 const LEAST_WINDOW: usize = 40;
 /// After this many cycles a small oscillation that will not die is allowed these multiples of the bounds.
 const PATIENCE: (usize, f64) = (400, 5.0);
+const PATIENT_WINDOW: usize = PATIENCE.0 / 5;
+/// The multiple of the bounds by which a limit cycle may stray from its mean.
+const WIDEST_SWING: f64 = 15.0;
+
+/// Whether a run of so many cycles has shown that its flow keeps a small oscillation.
+pub(crate) fn is_restless(cycles: usize) -> bool {
+    cycles > PATIENCE.0
+}
 
 /// Whether the figures of the last fifth of the cycles stay within `looseness` times their bounds.
 pub(super) fn is_steady(history: &[Readings], looseness: f64) -> bool {
-    let window = (history.len() / 5).max(LEAST_WINDOW);
+    stays_within(history, looseness, LEAST_WINDOW)
+}
+
+/// Flow in and out, the two ratios, and the forces of pressure and friction.
+fn watched(readings: &Readings) -> [Point; 6] {
+    let [pressure, temperature] = readings.ratios().unwrap_or([1.0; 2]);
+    let [inflow, outflow, pressure, temperature] =
+        [readings.inlet.mass_flow, readings.exit.mass_flow, pressure, temperature]
+            .map(|figure| Point::x() * figure);
+    [inflow, outflow, pressure, temperature, readings.forces[0], readings.forces[1]]
+}
+
+/// By how much each watched figure may vary.
+fn bounds(last: &Readings) -> [f64; 6] {
+    let [inflow, outflow, pressure, temperature, pressing, rubbing] =
+        watched(last).map(|figure| figure.norm());
+    let flow = FLOW * inflow.max(outflow);
+    // The rise in temperature is the measure of efficiency, where there is any to speak of.
+    let heating = 2.0 * FLOW * (temperature - 1.0).abs().max(0.1);
+    let forces = [pressing + 10.0 * rubbing, 3.0 * rubbing].map(|force| FORCE * force);
+    [flow, flow, FLOW * pressure, heating, forces[0], forces[1]]
+}
+
+/// The largest difference of two sets of figures, in multiples of its bound.
+fn distance(one: [Point; 6], other: [Point; 6], bounds: [f64; 6]) -> f64 {
+    // A figure that is zero throughout gives NaN, which `max` passes over.
+    (0..6).map(|at| (one[at] - other[at]).norm() / bounds[at]).fold(0.0, f64::max)
+}
+
+fn is_balanced(last: &Readings, looseness: f64) -> bool {
+    let [inflow, outflow] = [last.inlet.mass_flow, last.exit.mass_flow];
+    (inflow - outflow).abs() <= looseness * BALANCE * inflow.abs().max(outflow.abs())
+}
+
+fn stays_within(history: &[Readings], looseness: f64, least_window: usize) -> bool {
+    let window = (history.len() / 5).max(least_window);
     let (Some(start), Some(last)) = (history.len().checked_sub(window), history.last()) else {
         return false;
     };
-    let holds = |value: &dyn Fn(&Readings) -> f64, bound: f64| {
-        history[start..].iter().all(|old| (value(old) - value(last)).abs() <= looseness * bound)
-    };
-    let flow = last.inlet.mass_flow.abs().max(last.exit.mass_flow.abs());
-    let ratio = |readings: &Readings, n: usize| readings.ratios().map_or(1.0, |ratios| ratios[n]);
-    // The rise in temperature is the measure of efficiency, where there is any to speak of.
-    let heating = (ratio(last, 1) - 1.0).abs().max(0.1);
-    let [pressing, rubbing] = last.forces.map(|force| force.norm());
-    holds(&|old| old.inlet.mass_flow, FLOW * flow)
-        && holds(&|old| old.exit.mass_flow, FLOW * flow)
-        && (last.inlet.mass_flow - last.exit.mass_flow).abs() <= looseness * BALANCE * flow
-        && holds(&|old| ratio(old, 0), FLOW * ratio(last, 0))
-        && holds(&|old| ratio(old, 1), 2.0 * FLOW * heating)
-        && holds(
-            &|old| (old.forces[0] - last.forces[0]).norm(),
-            FORCE * (pressing + 10.0 * rubbing),
-        )
-        && holds(&|old| (old.forces[1] - last.forces[1]).norm(), 3.0 * FORCE * rubbing)
+    let (now, bounds) = (watched(last), bounds(last));
+    is_balanced(last, looseness)
+        && history[start..].iter().all(|old| distance(watched(old), now, bounds) <= looseness)
 }
 
-/// `peak` is the largest residual since the cold start, and `noise` the precision's rounding.
-pub(super) fn has_converged(history: &[Readings], peak: f64, noise: f64) -> bool {
+/// Whether the figures circle closely round steady means, and come no closer to them.
+fn is_circling(history: &[Readings]) -> bool {
+    let window = (history.len() / 5).max(PATIENT_WINDOW);
+    let (Some(start), Some(last)) = (history.len().checked_sub(2 * window), history.last()) else {
+        return false;
+    };
+    let bounds = bounds(last);
+    let [(mean_before, swing_before), (mean, swing)] = [start, start + window].map(|start| {
+        let all = || history[start..][..window].iter().map(watched);
+        let mean = all().fold([Point::zeros(); 6], |mean, figures| {
+            std::array::from_fn(|at| mean[at] + figures[at] / window as f64)
+        });
+        (mean, all().map(|figures| distance(figures, mean, bounds)).fold(0.0, f64::max))
+    });
+    distance(mean_before, mean, bounds) <= PATIENCE.1
+        && swing <= WIDEST_SWING
+        && (0.85..1.15).contains(&(swing / swing_before))
+}
+
+/// What to tell of a converged run that is steady only in the mean.
+pub(crate) fn oscillation(history: &[Readings]) -> Option<String> {
+    let is_still = is_steady(history, 1.0) || stays_within(history, PATIENCE.1, PATIENT_WINDOW);
+    (!is_still && is_circling(history)).then(|| {
+        let percent = 100.0 * WIDEST_SWING * FLOW;
+        format!("the flow keeps oscillating; its figures are within {percent:.2}% of steady means")
+    })
+}
+
+/// `peak` is the largest residual since the cold start, and `noise` the precision's rounding. A flow
+/// that is known to be `restless` need not show it again.
+pub(super) fn has_converged(history: &[Readings], peak: f64, noise: f64, restless: bool) -> bool {
     let Some(last) = history.last() else { return false };
     let residual = last.residual[0];
     // Without walls the figures say little, and the residual must speak for itself.
     let has_loads = last.forces.iter().any(|force| force.norm() > 0.0);
     let at_rounding = history.iter().all(|old| old.residual[0] <= 10.0 * noise);
     let fallen = residual <= (peak * if has_loads { FALL } else { FALL * FALL }).max(30.0 * noise);
-    let is_balanced =
-        (last.inlet.mass_flow - last.exit.mass_flow).abs() <= BALANCE * last.inlet.mass_flow.abs();
-    let looseness = if history.len() > PATIENCE.0 && is_balanced { PATIENCE.1 } else { 1.0 };
-    (at_rounding && history.len() >= LEAST_WINDOW) || (fallen && is_steady(history, looseness))
+    let is_excused = (restless || is_restless(history.len())) && is_balanced(last, 1.0);
+    let steady = is_steady(history, 1.0)
+        || (is_excused
+            && (stays_within(history, PATIENCE.1, PATIENT_WINDOW) || is_circling(history)));
+    (at_rounding && history.len() >= LEAST_WINDOW) || (fallen && steady)
 }
 
 /// Whether the residual has stopped falling, while it keeps rising and sinking.
@@ -75,4 +134,41 @@ pub(super) fn is_lost(earlier: &[Readings], now: &Readings) -> bool {
         && (now.torque + now.exit.mass_flow).is_finite();
     let stays_wild = earlier.last_chunk::<15>().is_some_and(|recent| recent.iter().all(is_wild));
     !is_bounded || stays_wild
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::flow::readings::Passing;
+
+    /// The cycle at which a run stops whose pressure ratio strays by this share.
+    fn stop(stray: fn(f64) -> f64, restless: bool) -> Option<usize> {
+        let passing =
+            |total_pressure| Passing { mass_flow: 1.0, total_pressure, total_temperature: 1.0 };
+        let reading = |cycle: u32| Readings {
+            residual: [1e-5; 2],
+            inlet: passing(1.0),
+            exit: passing(2.0 + 2.0 * stray(cycle.into())),
+            forces: [Point::x(), Point::zeros()],
+            ..Readings::default()
+        };
+        let history: Vec<Readings> = (0..1000).map(reading).collect();
+        (1..history.len()).find(|&end| has_converged(&history[..end], 1.0, 1e-16, restless))
+    }
+
+    #[test]
+    fn a_small_limit_cycle_ends_a_run_and_a_drift_or_a_wide_one_does_not() {
+        assert_eq!(stop(|_| 0.0, false), Some(40));
+        assert_eq!(stop(|cycle| 2e-4 * (cycle / 6.0).sin(), false), Some(401));
+        assert_eq!(stop(|cycle| 2e-4 * (cycle / 6.0).sin(), true), Some(80));
+        assert_eq!(stop(|cycle| 1e-3 * (cycle / 6.0).sin(), true), Some(160));
+        assert_eq!(stop(|cycle| 3e-3 * (cycle / 6.0).sin(), true), None);
+        assert_eq!(stop(|cycle| 1e-5 * cycle, true), None);
+    }
+
+    #[test]
+    fn a_dying_oscillation_is_waited_for() {
+        let end = stop(|cycle| 1.4e-3 * (-cycle / 300.0).exp() * (cycle / 6.0).sin(), true);
+        assert!(end > Some(380), "{end:?}");
+    }
 }

@@ -21,6 +21,7 @@ mod team;
 mod transfer;
 mod turbulence;
 
+pub(crate) use convergence::{is_restless, oscillation};
 pub(crate) use readings::Readings;
 pub(crate) use run::{
     EarlierFlow, Ending, Host, Plan, Progress, Throttle, Wish, regular_levels, solve,

@@ -43,6 +43,8 @@ pub(crate) struct Plan {
     pub earlier_peak: f64,
     pub factors: Vec<f64>,
     pub throttle: Option<Throttle>,
+    /// Whether a like flow was found to keep a small oscillation.
+    pub restless: bool,
 }
 
 /// Steers all exits together, until their mass flow is this times a power of the pressure ratio.
@@ -339,7 +341,12 @@ impl<T: Real> Run<'_, T> {
             (true, Some(goal)) => history.last().is_some_and(|last| last.residual[0] <= goal),
             (true, None) => {
                 off_target < 2e-4
-                    && convergence::has_converged(history, self.progress.peak, T::EPSILON)
+                    && convergence::has_converged(
+                        history,
+                        self.progress.peak,
+                        T::EPSILON,
+                        self.plan.restless,
+                    )
             }
             (false, _) => {
                 self.plan.coarse_cycles.is_none()

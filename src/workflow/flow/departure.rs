@@ -5,7 +5,7 @@ use crate::case::units::{PSF, RANKINE};
 use crate::case::zone;
 use crate::convert::problem::Posed;
 use crate::flow::problem::Condition;
-use crate::flow::{Ending, Plan, Progress, Throttle};
+use crate::flow::{Ending, Plan, Progress, Throttle, is_restless};
 use crate::tree::Node;
 use crate::{Error, Result};
 
@@ -17,6 +17,8 @@ pub(crate) struct Departure {
     pub exit: f64,
     /// In kg/s. Without it the exits' pressures stay, whatever EMDOT says.
     pub throttle: Option<Throttle>,
+    /// What the case's own flow took, whose stopping test this run is held to.
+    pub design_cycles: usize,
 }
 
 impl Departure {
@@ -35,6 +37,7 @@ impl Departure {
         plan.throttle =
             self.throttle.map(|own| Throttle { mass_flow: own.mass_flow / kilograms, ..own });
         plan.residual_goal = None;
+        plan.restless = is_restless(self.design_cycles);
     }
 }
 

@@ -303,10 +303,12 @@ fn outcome(
         .any(|condition| matches!(condition, flow::problem::Condition::Mixing { .. }));
     let slowed = (progress.cfl < problem.scheme.cfl)
         .then(|| format!("the run began to diverge, and went on with CFL = -{}", progress.cfl));
+    let converged = progress.ending == Some(Ending::Converged);
+    let oscillation = flow::oscillation(&progress.history).filter(|_| converged);
     SolvedFlow {
         solution,
         started_from,
-        converged: progress.ending == Some(Ending::Converged),
+        converged,
         last: FlowProgress::of(progress, host.plan, posed),
         cells: progress.cells,
         seconds: progress.seconds,
@@ -317,7 +319,7 @@ fn outcome(
         force: (force * newtons(posed)).into(),
         torque: last.torque * newtons(posed) * metres(posed),
         lift_and_drag: host.wall_box.filter(|_| is_external).and_then(coefficients),
-        warnings: slowed.into_iter().collect(),
+        warnings: slowed.into_iter().chain(oscillation).collect(),
         inner: Inner::of(progress, posed),
     }
 }

@@ -216,6 +216,7 @@ pub(super) fn plan(
         retries: if input.number("CFL").is_some() { 0 } else { 3 },
         earlier_peak,
         throttle: None,
+        restless: false,
         factors: factors.unwrap_or(vec![1.0; problem.conditions.len()]),
     })
 }

@@ -149,7 +149,12 @@ impl Rig {
         let options = FlowOptions {
             start: FlowStart::Solution(solution.clone()),
             cycles: Some(1),
-            departure: Some(Departure { speed: 1.0, exit: 1.0, throttle: None }),
+            departure: Some(Departure {
+                speed: 1.0,
+                exit: 1.0,
+                throttle: None,
+                design_cycles: cycles,
+            }),
             ..FlowOptions::default()
         };
         task.tell("reading the design flow")?;

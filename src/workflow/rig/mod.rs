@@ -175,7 +175,12 @@ impl Rig {
             start: FlowStart::Solution(self.solution.clone()),
             cycles: Some(run.cycles),
             watch: Some(Arc::new(watch)),
-            departure: Some(Departure { speed: start.speed, exit, throttle }),
+            departure: Some(Departure {
+                speed: start.speed,
+                exit,
+                throttle,
+                design_cycles: self.design.cycles,
+            }),
             ..FlowOptions::default()
         };
         let mut editor = Editor::in_memory(self.case_at(start)?);
