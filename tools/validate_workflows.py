@@ -70,7 +70,7 @@ def shapes(case: Path) -> Iterator[Check]:
     change = back["pressure_ratio"] / cold["design"]["pressure_ratio"] - 1
     yield at_most("The pressure ratio misses", 100 * abs(change), 0.1, "%")
     yield at_most("Cold to warm there, in flow solutions", seconds / flow_seconds, 3)
-    part, seconds = timed("cold-to-warm", case, "--rpm", str(0.8 * cold["rpm"]))
+    part, seconds = timed("cold-to-warm", case, "--rpm", str(0.8 * cold["speed_rpm"]))
     yield at_most("Cold to warm at 80% speed, in flow solutions", seconds / flow_seconds, 3)
     found, hot = part["untwist_deg"], cold["untwist_deg"]
     yield "The tip's untwist there", f"{found:.3f} deg", f"0 to {hot:.3f} deg", 0 < found < hot

@@ -101,7 +101,7 @@ pub(super) fn hot_to_cold(arguments: HotToCold, output: &Output) -> Result<Outco
         "converged": converged,
         "iterations": cold.misses.len(),
         "miss_m": miss,
-        "rpm": cold.rpm,
+        "speed_rpm": cold.rpm,
         "loads": cold.loads,
         "design": cold.design.as_ref().map(point_json),
         "cycles": cold.cycles,

@@ -77,7 +77,7 @@ fn failures(line: &SpeedLine) -> impl Iterator<Item = &LinePoint> {
 fn line_json(line: &SpeedLine) -> Value {
     let failure = |run: &LinePoint| json!({ "status": run.kind.name(), "throttle": run.throttle, "cycles": run.point.cycles });
     json!({
-        "rpm": line.rpm,
+        "speed_rpm": line.rpm,
         "deflected": line.deflected,
         "stalled": line.runs.iter().any(|run| run.kind == PointKind::Stalled),
         "points": line.results().map(point_json).collect::<Vec<_>>(),
@@ -87,7 +87,7 @@ fn line_json(line: &SpeedLine) -> Value {
 
 fn as_csv(lines: &[SpeedLine]) -> String {
     const KEYS: [&str; 6] = [
-        "rpm",
+        "speed_rpm",
         "exit_pressure_pa",
         "mass_flow_kg_s",
         "corrected_flow_kg_s",

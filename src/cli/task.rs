@@ -68,7 +68,7 @@ impl Shaping {
 
 pub(super) fn point_json(point: &OperatingPoint) -> Value {
     json!({
-        "rpm": point.rpm,
+        "speed_rpm": point.rpm,
         "exit_pressure_pa": point.exit_pressure,
         "mass_flow_kg_s": point.mass_flow,
         "corrected_flow_kg_s": point.corrected_flow,

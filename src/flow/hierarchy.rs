@@ -204,19 +204,23 @@ fn bisect(
 }
 
 /// Cuts so that the first part has about `cells`. Short rows vectorise badly, so the longest
-/// direction is cut only where it is twice the next.
+/// direction is cut only where it is twice the next, or shares the cells much better.
 fn cut(share: Share, cells: usize, lines: &[Vec<usize>; 3]) -> Option<[Share; 2]> {
     let (size, mut by_length) = (share.range.size(), [0, 1, 2]);
     by_length.sort_by_key(|&d| std::cmp::Reverse(size[d]));
-    let d = by_length[usize::from(size[by_length[0]] < 2 * size[by_length[1]])];
-    let (start, end) = (share.range.start[d], share.range.end[d]);
-    let miss = |line: &usize| ((line - start) * (load(&share) / (end - start))).abs_diff(cells);
-    let line = lines[d]
-        .iter()
-        .copied()
-        .filter(|line| (start..end).contains(line))
-        .min_by_key(miss)
-        .filter(|&line| line > start)?;
+    let [longest, next, _] = by_length;
+    let handicap = if size[longest] < 2 * size[next] { cells / 25 } else { 0 };
+    let best = |(d, handicap): (usize, usize)| {
+        let (start, end) = (share.range.start[d], share.range.end[d]);
+        let miss = |line: usize| ((line - start) * (load(&share) / (end - start))).abs_diff(cells);
+        let inside = lines[d].iter().filter(|line| (start..end).contains(line));
+        inside.map(|&line| (miss(line) + handicap, d, line)).min()
+    };
+    let (_, d, line) = [(longest, handicap), (next, cells / 25 - handicap)]
+        .into_iter()
+        .filter_map(best)
+        .min()
+        .filter(|&(_, d, line)| line > share.range.start[d])?;
     let mut parts = [share; 2];
     (parts[0].range.end[d], parts[1].range.start[d]) = (line, line);
     Some(parts)

@@ -99,7 +99,8 @@ fn extreme(response: &Quadratic, index: f64) -> f64 {
             if multiplier > bend { 0.5 * slope / (multiplier - bend) } else { 0.0 }
         })
     };
-    let mut low = bends.max().max(0.0);
+    // Clear of the largest bend, which rounding may have split in two.
+    let mut low = bends.max().max(0.0) * (1.0 + 1e-10);
     let mut high = low + 0.5 * slopes.norm() / radius;
     for _ in 0..200 {
         let middle = 0.5 * (low + high);

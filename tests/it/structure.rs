@@ -356,7 +356,7 @@ fn bad_input_is_refused_and_the_case_is_unchanged() {
     let at = lines.iter().position(|line| line.starts_with("3 40 ")).unwrap();
     let [x, y, z] = row.point(0.25, 0.75);
     lines[at] = format!("3 40 {} {} {z}", x - 3.0, y + 0.2);
-    let far = adpac_ansys(&Row { stack_axis: 0.0, ..row.clone() }, |at| at, |_| [14.0, 520.0]);
+    let far = adpac_ansys(&Row { stack_axis: 20.0, ..row.clone() }, |at| at, |_| [14.0, 520.0]);
     let hot = adpac_ansys(&row, |at| at, |_| [14.0, 2500.0]);
     for (name, text, message) in [
         ("blade_data.dat", lines.join("\n"), "slice 3 of the blade: the outline crosses itself"),

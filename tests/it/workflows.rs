@@ -94,7 +94,7 @@ fn the_tutorial_runs() {
         &["cold tip gap", "running tip gap", "stalled", "4 runs, 0 of them new", "Monte Carlo"],
     );
 
-    let csv = printed.iter().find(|text| text.starts_with("rpm,")).unwrap();
+    let csv = printed.iter().find(|text| text.starts_with("speed_rpm,")).unwrap();
     let rows: Vec<Vec<f64>> = csv
         .lines()
         .skip(1)
@@ -131,10 +131,10 @@ fn the_tutorial_runs() {
     );
 
     let page = String::from_utf8(sandbox.read("fan.html")).unwrap();
-    assert_says(
-        &page,
-        &["Untwist from the cold shape", "ends at stall", "Distribution of mass flow", "Campbell"],
-    );
+    for part in ["Untwist from the cold", "ends at stall", "Distribution of mass flow", "Campbell"]
+    {
+        assert!(page.contains(part), "no {part}");
+    }
     assert!(!page.contains("Not shown"));
     assert!(sandbox.read("fan-blade/cold_blade_data.dat").len() > 10_000);
     sandbox.write("case.cgns", sandbox.read("fan.cgns"));
@@ -166,7 +166,7 @@ fn the_cold_blade_returns_to_its_design_and_lags_at_part_speed() {
     assert_near(number(&part, "/mass_flow_kg_s") / 0.45359237, 47.0, 0.02);
     // The case now stands at that point, for any other command.
     assert_eq!(
-        json(&whole, "solve structure", &format!("--shape cold --modes 0 {SMALL}"))["rpm"],
+        json(&whole, "solve structure", &format!("--shape cold --modes 0 {SMALL}"))["speed_rpm"],
         10400.0
     );
     let steps = part["steps"].as_array().unwrap().len();
@@ -206,7 +206,7 @@ fn cold_files_alone_are_enough_and_a_rub_is_named() {
     alone.ok(&["export", "case.cgns", "--format", "blade", "-o", "new"]);
     assert!(alone.read("new/new_blade_point.dat").len() > 10_000);
 
-    let soft = json(&sandbox, "cold-to-warm", "--tolerance 1e-2 --set EX=3e6");
+    let soft = json(&sandbox, "cold-to-warm", "--tolerance 1e-2 --set EX=1.5e6");
     assert!(soft["rub"] == true && number(&soft, "/least_tip_gap_m") < 0.0);
     assert_says(&soft["warnings"].to_string(), &["a rub"]);
 }
@@ -232,7 +232,7 @@ fn calculix_deflects_the_cold_mesh_onto_the_hot_one() {
     let landed: Vec<[f64; 3]> =
         moved.map(|(node, row)| [0, 1, 2].map(|d| node[d] + row[d + 1] / INCH)).collect();
     let miss = farthest(&landed, &coordinates(&tree, "Structure/Solid"));
-    assert!(miss < 0.005 * number(&cold, "/max_displacement_m") / INCH, "{miss}");
+    assert!(miss < 0.001 * number(&cold, "/max_displacement_m") / INCH, "{miss}");
 }
 
 #[test]

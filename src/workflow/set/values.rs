@@ -3,6 +3,7 @@
 use super::target::{Content, Target, Wanted, replace};
 use crate::case::layout;
 use crate::case::nodes::legal_name;
+use crate::case::zone;
 use crate::convert::records;
 use crate::formats::boundata::{Kind, Record};
 use crate::formats::input::Input;
@@ -89,9 +90,21 @@ pub(crate) fn rewrite(
         }
     }
     if !old.is_empty() {
+        let orders: Vec<Vec<String>> = boundary_lists(root)
+            .map(|list| list.iter().map(|node| node.name.clone()).collect())
+            .collect();
         replace(root, input, &old, wanted, next)?;
+        // The solver knows a solution's boundaries by their order.
+        for (list, order) in boundary_lists(root).zip(orders) {
+            list.sort_by_key(|node| order.iter().position(|name| *name == node.name));
+        }
     }
     Ok(before)
+}
+
+fn boundary_lists(root: &mut Node) -> impl Iterator<Item = &mut Vec<Node>> {
+    let children = zone::flow_zones_mut(root).into_iter().flat_map(|zone| &mut zone.children);
+    children.filter(|node| node.label == "ZoneBC_t").map(|list| &mut list.children)
 }
 
 fn verify_family(root: &Node, name: &str) -> Result<()> {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::aitken::{Aitken, largest};
 use super::{Blade, Deflection, ShapeOptions, points_node, read_points, record_in, write_shape};
 use crate::case::blade::{BLADE, Conditions, Loads, Part, Shape, State};
-use crate::case::nodes::{descriptor, integers};
+use crate::case::nodes::descriptor;
 use crate::case::units::{INCH, PSI};
 use crate::case::{Editor, table};
 use crate::grid::Point;
@@ -17,6 +17,7 @@ use crate::workflow::structure::{self, LoadSource, SurfaceLoads, Vibration};
 use crate::{Error, Result};
 
 pub(super) const RECORD: &str = "HotToCold";
+pub(super) const DIRECTIONS: [&str; 3] = ["Chord", "Thickness", "Span"];
 const MISSES: [&str; 1] = ["MissMetres"];
 /// The time between the trial shapes that are saved to go on from.
 const CHECKPOINT: Duration = Duration::from_secs(10);
@@ -183,7 +184,7 @@ fn unload(
     let mut blade = Blade::read(&root, State::Hot, options)?;
     let (rpm, loads) = loading(&root, &blade, source)?;
     let key = table::key((&blade.key, rpm, &loads, options.tolerance));
-    let hot = points_of(&blade.shape);
+    let (hot, hot_nodes) = (points_of(&blade.shape), blade.model.nodes().to_vec());
     let (mut points, mut misses) = (hot.clone(), vec![]);
     if let Some(record) = record_in(&root, RECORD).filter(|record| table::has_key(record, &key)) {
         if let Some(cold) = ColdShape::read(record)?.filter(|cold| cold.converged) {
@@ -196,7 +197,7 @@ fn unload(
     }
     let elements = options.elements(&root);
     let record = |misses: &[Vec<f64>]| {
-        let counts = integers("Elements", &elements.map(|count| count as i32));
+        let counts = table::to_node("Elements", &DIRECTIONS, &[elements.map(|count| count as f64)]);
         table::keyed(RECORD, &key)
             .with_children([counts, table::to_node("Iterations", &MISSES, misses)])
     };
@@ -247,6 +248,11 @@ fn unload(
         gamma: if blade.conditions.gamma > 0.0 { blade.conditions.gamma } else { 1.4 },
         ..blade.conditions.clone()
     };
+    if converged {
+        // Meshing the cold slices slides the nodes along the surface; these are the hot mesh's own.
+        let unloaded = hot_nodes.iter().zip(&displacement).map(|(node, by)| node - by);
+        blade.model.set_nodes(unloaded.collect())?;
+    }
     let analysed = blade.model.analyse(rpm, &loads, Vibration { modes: 0, speeds: 1 })?;
     let root = editor.root_mut();
     analysed.store(root, State::Cold);

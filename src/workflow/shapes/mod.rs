@@ -45,10 +45,11 @@ impl Default for ShapeOptions {
 
 impl ShapeOptions {
     fn elements(&self, root: &Node) -> [usize; 3] {
-        let kept =
-            || root.get(&format!("{BLADE}/{}/Elements", hot_to_cold::RECORD))?.integers().ok();
-        let kept =
-            || kept()?.into_iter().map(|count| count as usize).collect::<Vec<_>>().try_into().ok();
+        let kept = || {
+            let record = record_in(root, hot_to_cold::RECORD)?;
+            let counts = table::read_first(record, "Elements", &hot_to_cold::DIRECTIONS).ok()?;
+            Some(std::array::from_fn(|at| counts[at] as usize))
+        };
         self.elements.or_else(kept).unwrap_or(structure::ELEMENTS)
     }
 

@@ -29,11 +29,16 @@ impl SurfaceLoads {
         Self::sample(model, positions, &wall.surface, values, &wall.solution)
     }
 
-    /// From adpac.ansys, in the same way.
+    /// From adpac.ansys, in the same way. Its x may have the stack axis in it or not.
     pub fn of_file(model: &BladeModel, positions: &[Point], loads: &Loads) -> Result<Self> {
         let column = |at: usize| loads.points.iter().map(|point| point.1[at]).collect::<Vec<_>>();
         let (pressure, temperature) = (column(3), column(4));
-        Self::sample(model, positions, &skin(loads)?, [&pressure, &temperature], "adpac.ansys")
+        let mut gas = skin(loads)?;
+        let behind = middle_x(positions) - middle_x(&gas.points);
+        if (behind - model.stack_axis).abs() < behind.abs() {
+            gas.points.iter_mut().for_each(|point| point.x += model.stack_axis);
+        }
+        Self::sample(model, positions, &gas, [&pressure, &temperature], "adpac.ansys")
     }
 
     fn sample(
@@ -79,6 +84,11 @@ impl SurfaceLoads {
     }
 }
 
+fn middle_x(points: &[Point]) -> f64 {
+    let end = |pick: fn(f64, f64) -> f64| points.iter().map(|point| point.x).fold(f64::NAN, pick);
+    0.5 * (end(f64::min) + end(f64::max))
+}
+
 fn verify_near(weights: &Weights, size: f64, source: &str) -> Result<()> {
     let mut distances: Vec<f64> = weights.distances().collect();
     distances.sort_by(f64::total_cmp);
@@ -88,7 +98,7 @@ fn verify_near(weights: &Weights, size: f64, source: &str) -> Result<()> {
     }
     Err(Error::invalid(
         format!("the loads of {source} lie {typical:.4} in from the blade, expected on it"),
-        "check that they are for this blade, in inches, with the stack axis added to x",
+        "check that they are for this blade, and in inches",
     ))
 }
 

@@ -19,7 +19,7 @@ pub(crate) struct BladeModel {
     pub(super) factor: Factor,
     pub(super) pressure_side: Side,
     extent: Extent,
-    stack_axis: f64,
+    pub(super) stack_axis: f64,
     /// What was assumed.
     pub warnings: Vec<String>,
 }

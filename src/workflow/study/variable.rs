@@ -47,7 +47,7 @@ impl Variable {
             ("tip_gap_m", INCH),
             ("stagger_deg", 1.0),
             ("thickness_ratio", 1.0),
-            ("rpm", 1.0),
+            ("speed_rpm", 1.0),
             ("exit_pressure_pa", PSI),
         ][self as usize]
     }
