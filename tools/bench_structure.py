@@ -63,7 +63,7 @@ def differences(case: Path, printed: str) -> list[float]:
     with h5py.File(case) as file:
         zone = file["Structure/Solid"]
         ours = INCH * np.array([zone[f"Results/Displacement{axis}/ data"] for axis in "XYZ"]).T
-        hertz = [zone[f"Mode{mode:04}/Vibration/Frequency/ data"][0] for mode in range(1, 6)]
+        hertz = [zone[f"Mode{mode:04}/Frequency/ data"][0] for mode in range(1, 6)]
     theirs = table(printed, "displacements", 4)[:, 1:]
     their_hertz = table(printed, "E I G E N V A L U E   O U T P U T", 5)[:5, 3]
     worst = np.linalg.norm(ours - theirs, axis=1).max() / np.linalg.norm(theirs, axis=1).max()

@@ -125,7 +125,7 @@ PARTS = {part.__name__: part for part in (shapes, speed_line, tip_gap)}
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; all by default")
-    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="where the case is kept, to go on from")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keeps the case, to go on from")
     options = parser.parse_args()
     plt.switch_backend("agg")
     all_met = True

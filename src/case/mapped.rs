@@ -67,14 +67,10 @@ impl Mapping {
             INCH.array("Shift", self.placement.shift.as_slice()),
             INCH.array("Tolerance", &[self.tolerance]),
         ];
-        let zone = solid::quadrilateral_zone(WALL, wall)
-            .with_children([
-                solid::results_node(solid::RESULTS, fields, false),
-                group(MAPPING, record),
-            ])
-            .with_children(
-                (1..).zip(modes).map(|(number, mode)| mode.to_node(&Mode::name(number))),
-            );
+        let mut zone =
+            solid::quadrilateral_zone(WALL, wall).with_children([group(MAPPING, record)]);
+        solid::add_fields(&mut zone, fields, false);
+        solid::add_modes(&mut zone, modes);
         if root.get(BLADE).is_none() {
             layout::add_base(root, blade::empty_base(BLADE));
         }

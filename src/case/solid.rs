@@ -1,7 +1,7 @@
 //! A structural mesh and its results, as an unstructured zone of the `Structure` base.
 //!
-//! The zone has no iterative pointers and each array has a name of its own, so that a viewer
-//! shows the results and all the modes at every step of the flow.
+//! VTK reads only the first solution of a zone without iterative pointers, and shows it at every
+//! step of the flow. So all arrays stand in `Results`, the modes' too.
 
 mod elements;
 
@@ -15,9 +15,11 @@ use crate::grid::element::{Element, outer_faces};
 use crate::transfer::Surface;
 use crate::tree::Node;
 
-pub(super) const RESULTS: &str = "Results";
+const RESULTS: &str = "Results";
 const NUMBERING: &str = "Numbering";
-const VIBRATION: &str = "Vibration";
+const MODE: &str = "Mode";
+/// Marks the arrays that `map` adds.
+const FROM_FLOW: &str = "FromFlow";
 pub(super) const HERTZ: Unit = Unit::Base([0, 0, -1, 0, 0]);
 pub(crate) const DISPLACEMENT: &str = "Displacement";
 
@@ -100,33 +102,32 @@ pub(crate) fn read_vectors(parent: &Node, stem: &str, count: usize) -> Result<Ve
 impl Mode {
     /// The name of the mode with this number, from 1.
     pub(crate) fn name(number: usize) -> String {
-        format!("Mode{number:04}")
+        format!("{MODE}{number:04}")
     }
 
-    pub(crate) fn to_node(&self, name: &str) -> Node {
+    fn add_to(&self, zone: &mut Node, name: &str) {
         let diameter = self
             .nodal_diameter
             .map(|count| Unit::Ratio.describe(nodes::integers("NodalDiameter", &[count])));
         let frequency = HERTZ.array("Frequency", &[self.frequency]);
-        let mut node = Node::new(name, "FlowSolution_t")
-            .with_children(vector_nodes(name, &self.real, false))
-            .with_children([group(VIBRATION, [frequency]).with_children(diameter)]);
+        zone.put(group(name, [frequency]).with_children(diameter));
+        add_fields(zone, &components(name, &self.real), false);
         if !self.imaginary.is_empty() {
-            node.children.extend(vector_nodes(&format!("{name}Imaginary"), &self.imaginary, false));
+            add_fields(zone, &components(&format!("{name}Imaginary"), &self.imaginary), false);
         }
-        node
     }
 
-    fn from_node(node: &Node, count: usize) -> Result<Self> {
-        let imaginary = format!("{}Imaginary", node.name);
+    fn read(zone: &Node, node: &Node, count: usize) -> Result<Self> {
+        let (results, imaginary) =
+            (quantity::child(zone, RESULTS)?, format!("{}Imaginary", node.name));
         Ok(Self {
-            frequency: node.number_at("Vibration/Frequency")?.unwrap_or(0.0),
-            real: read_vectors(node, &node.name, count)?,
-            imaginary: match node.get(&format!("{imaginary}X")) {
-                Some(_) => read_vectors(node, &imaginary, count)?,
+            frequency: node.number_at("Frequency")?.unwrap_or(0.0),
+            real: read_vectors(results, &node.name, count)?,
+            imaginary: match results.get(&format!("{imaginary}X")) {
+                Some(_) => read_vectors(results, &imaginary, count)?,
                 None => vec![],
             },
-            nodal_diameter: node.number_at("Vibration/NodalDiameter")?.map(|count| count as i32),
+            nodal_diameter: node.number_at("NodalDiameter")?.map(|count| count as i32),
         })
     }
 }
@@ -224,10 +225,9 @@ impl Solid {
             let ids = quantity::whole_numbers("NodeId", &[self.node_ids.len()], &self.node_ids);
             zone.put(group(NUMBERING, [ids]));
         }
-        if !self.fields.is_empty() {
-            zone.put(results_node(RESULTS, &self.fields, self.is_foreign));
-        }
-        zone.with_children((1..).zip(&self.modes).map(|(n, mode)| mode.to_node(&Mode::name(n))))
+        add_fields(&mut zone, &self.fields, self.is_foreign);
+        add_modes(&mut zone, &self.modes);
+        zone
     }
 
     fn from_node(zone: &Node) -> Result<Self> {
@@ -238,7 +238,9 @@ impl Solid {
         let arrays = zone.get(RESULTS).into_iter().flat_map(|results| {
             let field =
                 |array: &Node| Ok((array.name.clone(), read_sized(results, &array.name, count)?));
-            results.labelled("DataArray_t").map(field)
+            let is_field =
+                |array: &&Node| !array.name.starts_with(MODE) && !array.name.contains(FROM_FLOW);
+            results.labelled("DataArray_t").filter(is_field).map(field)
         });
         let modes = (1..).map_while(|number| zone.get(&Mode::name(number)));
         let ids = zone.get(NUMBERING).map(|ids| quantity::read_whole_numbers(ids, "NodeId", count));
@@ -248,7 +250,7 @@ impl Solid {
             node_ids: ids.transpose()?.unwrap_or_default(),
             face_sets,
             fields: arrays.collect::<Result<_>>()?,
-            modes: modes.map(|node| Mode::from_node(node, count)).collect::<Result<_>>()?,
+            modes: modes.map(|node| Mode::read(zone, node, count)).collect::<Result<_>>()?,
             is_foreign: first.get("DataClass").is_some(),
         })
     }
@@ -279,7 +281,20 @@ pub(super) fn quadrilateral_zone(name: &str, surface: &Surface) -> Node {
     zone
 }
 
-pub(crate) fn results_node(name: &str, fields: &[(String, Vec<f64>)], is_foreign: bool) -> Node {
-    let arrays = fields.iter().map(|(name, values)| unit_of(name, is_foreign).array(name, values));
-    Node::new(name, "FlowSolution_t").with_children(arrays)
+/// `parent` is a zone, or the group of a surface that is none.
+pub(super) fn add_fields(parent: &mut Node, fields: &[(String, Vec<f64>)], is_foreign: bool) {
+    let label = if parent.label == "Zone_t" { "FlowSolution_t" } else { "UserDefinedData_t" };
+    for (name, values) in fields {
+        parent.ensure(RESULTS, label).put(unit_of(name, is_foreign).array(name, values));
+    }
+}
+
+pub(super) fn add_modes(zone: &mut Node, modes: &[Mode]) {
+    (1..).zip(modes).for_each(|(number, mode)| mode.add_to(zone, &Mode::name(number)));
+}
+
+/// In lbf and Rankine, at each node.
+pub(crate) fn add_flow_loads(structure: &mut Node, forces: &[Point], temperatures: &[f64]) {
+    add_fields(structure, &components(&format!("Force{FROM_FLOW}"), forces), false);
+    add_fields(structure, &[(format!("Temperature{FROM_FLOW}"), temperatures.into())], false);
 }

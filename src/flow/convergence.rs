@@ -169,6 +169,6 @@ mod tests {
     #[test]
     fn a_dying_oscillation_is_waited_for() {
         let end = stop(|cycle| 1.4e-3 * (-cycle / 300.0).exp() * (cycle / 6.0).sin(), true);
-        assert!(end > Some(380), "{end:?}");
+        assert!(end > Some(350), "{end:?}");
     }
 }

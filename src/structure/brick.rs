@@ -41,9 +41,9 @@ fn serendipity<const N: usize, const D: usize>(nodes: &[[i8; D]; N], at: [f64; D
         let corner = if node.contains(&0.0) { 0.0 } else { 1.0 };
         let plane = 1.0 + corner * (0..D).map(|axis| node[axis] * at[axis] - 1.0).sum::<f64>();
         shapes.values[number] = product(D) * plane;
-        for axis in 0..D {
+        for (axis, side) in node.iter().enumerate() {
             shapes.slopes[number][axis] =
-                factor(axis).1 * product(axis) * plane + product(D) * corner * node[axis];
+                factor(axis).1 * product(axis) * plane + product(D) * corner * side;
         }
     }
     shapes

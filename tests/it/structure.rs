@@ -117,8 +117,7 @@ fn the_example_fan_agrees_with_calculix_and_opens_in_viewers() {
     let seen = Output::of(python.arg(script).arg(sandbox.path(CASE)).arg("Structure")).exited(0);
     let block = &serde_json::from_str::<Value>(&seen.stdout).unwrap()[0]["blocks"][0];
     assert_eq!((&block["points"], &block["cells"]), (&solved["nodes"], &solved["elements"]));
-    for (name, stem) in
-        [("Displacement", "Results/Displacement"), ("Mode0006", "Mode0006/Mode0006")]
+    for (name, stem) in [("Displacement", "Results/Displacement"), ("Mode0006", "Results/Mode0006")]
     {
         let all = vectors(&sandbox, &format!("Solid/{stem}"));
         let mean = all.iter().sum::<Point>() / all.len() as f64;

@@ -60,7 +60,7 @@ fn modes_of_other_meshes_are_aligned_and_mapped(sandbox: &Sandbox) {
         assert!((mapped["length_unit_m"].as_f64().unwrap() * unit / 0.0254 - 1.0).abs() < 1e-9);
 
         let case = open(sandbox);
-        let (wall, mode) = (vectors(&case, WALL), vectors(&case, "Blade/Wall/Mode0001/Mode0001"));
+        let (wall, mode) = (vectors(&case, WALL), vectors(&case, "Blade/Wall/Results/Mode0001"));
         let pair = |(node, row): (&Point, &Vec<f64>)| {
             let at = wall.iter().position(|point| (point - node).norm() < 1e-9)?;
             Some((mode[at], Point::from_column_slice(&row[1..])))
@@ -264,13 +264,9 @@ fn cyclic_modes_are_imported_with_their_sense_and_come_back() {
         );
         let case = open(&sandbox);
         let [real, imaginary] = ["", "Imaginary"]
-            .map(|part| vectors(&case, &format!("Structure/ring/Mode0001/Mode0001{part}")));
-        let diameter = case
-            .root()
-            .get("Structure/ring/Mode0001/Vibration/NodalDiameter")
-            .unwrap()
-            .numbers()
-            .unwrap()[0];
+            .map(|part| vectors(&case, &format!("Structure/ring/Results/Mode0001{part}")));
+        let diameter =
+            case.root().get("Structure/ring/Mode0001/NodalDiameter").unwrap().numbers().unwrap()[0];
         let lead = imaginary[22].x.atan2(real[22].x) - imaginary[6].x.atan2(real[6].x);
         assert!(
             diameter.abs() == 2.0 && (lead - diameter * TAU / 12.0).cos() > 1.0 - 1e-8,

@@ -12,8 +12,6 @@ use crate::transfer::Weights;
 use crate::tree::Node;
 use crate::workflow::blade_wall::WallLoads;
 
-const FLOW_LOADS: &str = "FlowLoads";
-
 impl MappedLoads {
     /// `*CLOAD` and `*TEMPERATURE` lines for a step of a CalculiX or Abaqus deck. Without `units`
     /// they are lbf and Fahrenheit for another program's mesh in inches or feet, else N and kelvin.
@@ -55,15 +53,9 @@ pub(super) fn to_structure(
         onto(&placed.normals()).or_else(|_| onto(&vec![Point::zeros(); placed.points.len()]))?;
     let temperatures = back.interpolate(&loads.temperature);
 
-    let mut fields = Vec::from(solid::components("Force", &forces));
-    fields.push(("TemperatureFromFlow".into(), temperatures.clone()));
-    let mut node = solid::results_node(FLOW_LOADS, &fields, false);
-    if *maker == Maker::Legacy {
-        node.label = "UserDefinedData_t".into();
+    if let Some(source) = root.get_mut(&format!("{STRUCTURE}/{name}")) {
+        solid::add_flow_loads(source, &forces, &temperatures);
     }
-    root.get_mut(&format!("{STRUCTURE}/{name}"))
-        .into_iter()
-        .for_each(|source| source.put(node.clone()));
 
     let is_imperial = *maker != Maker::Own
         && [1.0, 12.0].iter().any(|unit| (mapping.placement.scale() / unit - 1.0).abs() < 1e-6);

@@ -62,12 +62,13 @@ impl SurfaceLoads {
         let weights = Weights::new(gas, &points, &normals)?;
         verify_near(&weights, own.size(), source)?;
         let found = weights.interpolate(pressure);
-        let mean = |(face, (values, samples)): (usize, (&[f64], &[(Point, Point)]))| {
+        let mean = |face: usize| {
+            let (values, samples) = (&found[9 * face..][..9], &samples[9 * face..][..9]);
             let areas = samples.iter().map(|sample| sample.1.norm().max(f64::MIN_POSITIVE));
             let force: f64 = areas.clone().zip(values).map(|(area, value)| area * value).sum();
             if is_root(9 * face) { 0.0 } else { force / areas.sum::<f64>() }
         };
-        let pressure = found.chunks(9).zip(samples.chunks(9)).enumerate().map(mean).collect();
+        let pressure = (0..own.faces.len()).map(mean).collect();
 
         let is_side = |side| matches!(side, Side::Low | Side::High);
         let sides = lattice.facets.iter().filter(|facet| is_side(facet.side));

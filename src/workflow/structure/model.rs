@@ -164,11 +164,11 @@ impl BladeModel {
     /// from the nearest place on the surface, so beyond root and tip too.
     pub fn carry(&self, displacement: &[Point], points: &[Point]) -> Vec<Point> {
         let gradients = self.body.gradients(displacement);
-        let carried = |(point, (foot, shares)): (&Point, (Point, Vec<(usize, f64)>))| {
+        let carried = |point: &Point, (foot, shares): (Point, Vec<(usize, f64)>)| {
             let from = |node: usize| displacement[node] + gradients[node] * (point - foot);
             shares.iter().map(|&(node, share)| from(node) * share).sum()
         };
-        points.iter().zip(self.surface().feet(points)).map(carried).collect()
+        points.iter().zip(self.surface().feet(points)).map(|(at, foot)| carried(at, foot)).collect()
     }
 
     /// The shape that the model was last given, after a displacement of the nodes.

@@ -95,12 +95,14 @@ impl Runs<'_> {
                 scope.spawn(|| work(sender));
             }
             // After a failure no run starts, and those under way are still kept.
-            finished.into_iter().fold(Ok(()), |verdict: Result<()>, run| {
-                let kept = run
-                    .and_then(&mut *keep)
-                    .inspect_err(|_| next.store(places.len(), Ordering::Relaxed));
-                verdict.and(kept)
-            })
+            let mut verdict = Ok(());
+            for run in finished {
+                verdict = verdict.and(run.and_then(&mut *keep));
+                if verdict.is_err() {
+                    next.store(places.len(), Ordering::Relaxed);
+                }
+            }
+            verdict
         })
     }
 
