@@ -2,12 +2,12 @@
 """Time `solve structure` beside CalculiX on Rotor 37, and compare their answers; print Markdown.
 
 Build with `cargo build --release`. The programs take turns, and each time is the least of several
-runs. Ours includes reading the case, meshing, the Campbell diagram's other speeds and saving.
+runs. Ours includes reading the case, meshing and saving. It is timed at the deck's one speed, and
+with the Campbell diagram's two further speeds, as by default.
 """
 
 import argparse
 import os
-import resource
 import shutil
 import subprocess
 import tempfile
@@ -26,24 +26,18 @@ SIZES = ["15,2,18", "30,4,45"]
 HEADER = [
     "Elements",
     "Threads",
-    "mda-cgns: wall, CPU (s)",
-    "ccx: wall, CPU (s)",
-    "Times as fast: wall, CPU",
+    "ccx",
+    "mda-cgns",
+    "With Campbell",
     "Displacement differs by",
     "Frequencies differ by",
 ]
 
 
-def timed(job: Callable[[], object]) -> NDArray[np.float64]:
-    """Wall and CPU seconds. Other work on the machine adds much less to the second."""
-
-    def now() -> NDArray[np.float64]:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return np.array([time.perf_counter(), usage.ru_utime + usage.ru_stime])
-
-    start = now()
+def timed(job: Callable[[], object]) -> float:
+    start = time.perf_counter()
     job()
-    return now() - start
+    return time.perf_counter() - start
 
 
 def table(text: str, heading: str, width: int) -> NDArray[np.float64]:
@@ -76,20 +70,22 @@ def compare(case: Path, size: str, threads: int, repeats: int) -> list[str]:
         ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], str(threads)
     )
     flags = ["--elements", size, "--threads", str(threads)]
-    our_times, their_times = [], []
-    for _ in range(repeats):
+
+    def solve(*more: str) -> float:
         shutil.copy(case, copy)
-        our_times.append(timed(lambda: run("solve", "structure", copy, *flags)))
+        return timed(lambda: run("solve", "structure", copy, *flags, *more))
+
+    def calculix() -> float:
         run("export", copy, "--format", "calculix", "-o", deck, "--force")
-        their_times.append(
-            timed(lambda: subprocess.check_output(["ccx", "case"], cwd=deck, env=environment))
-        )
-    ours, theirs = np.min(our_times, axis=0), np.min(their_times, axis=0)
+        return timed(lambda: subprocess.check_output(["ccx", "case"], cwd=deck, env=environment))
+
+    rounds = [[solve("--speeds", "1"), solve(), calculix()] for _ in range(repeats)]
+    *ours, theirs = np.min(rounds, axis=0)
     return [
         size.replace(",", " x "),
         str(threads),
-        *(f"{wall:.2f}, {cpu:.2f}" for wall, cpu in (ours, theirs)),
-        ", ".join(f"{ratio:.1f}" for ratio in theirs / ours),
+        f"{theirs:.1f} s",
+        *(f"{seconds:.1f} s, {theirs / seconds:.1f} times as fast" for seconds in ours),
         *(f"{share:.3%}" for share in differences(copy, (deck / "case.dat").read_text())),
     ]
 

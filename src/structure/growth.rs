@@ -2,7 +2,10 @@
 
 use nalgebra::Matrix3;
 
-use super::{Body, Factor, Loading, Problem, Side};
+use super::body::Loaded;
+use super::statics::unconverged;
+use super::tangent::Tangent;
+use super::{Body, Factor, Loading, Side, add_scaled};
 use crate::Result;
 use crate::grid::Point;
 
@@ -11,14 +14,20 @@ use crate::grid::Point;
 pub(crate) fn free_growth(body: &Body, factor: &Factor, temperature: &[f64]) -> Result<Vec<Point>> {
     let root = body.lattice.nodes_on(Side::Root);
     let centre = mean(&root, &body.nodes);
-    let usual = temperature.first().map_or(0.0, |&at| body.material.growth(at));
+    let growths = temperature.iter().map(|&at| body.material.growth(at));
+    let usual = growths.sum::<f64>() / temperature.len().max(1) as f64;
     let guide: Vec<Point> = body.nodes.iter().map(|node| (node - centre) * usual).collect();
     if temperature.iter().all(|&at| at == temperature[0]) {
         return Ok(guide);
     }
     let loading = Loading { temperature: temperature.to_vec(), guide, ..Loading::default() };
-    let mut factor = factor.holding(supports(body))?;
-    let grown = Problem { body, loading: &loading }.solve(&mut factor, None)?.displacement;
+    let (mut factor, loaded) = (factor.holding(supports(body))?, Loaded::new(body, &loading, 1.0));
+    // What the even growth leaves is small, and linear theory finds it.
+    if !factor.update(&Tangent::new(&loaded, &loading.guide, None).unstressed()) {
+        return Err(unconverged(0.0));
+    }
+    let mut grown = factor.solve(&loaded.imbalance(&loading.guide));
+    add_scaled(&mut grown, 1.0, &loading.guide);
     let grown: Vec<Point> = body.nodes.iter().zip(grown).map(|(node, by)| node + by).collect();
 
     // Kabsch's rotation, which lays the grown root best on the unloaded one.

@@ -41,6 +41,12 @@ impl<'a> Tangent<'a> {
         Self { loaded, places, states: elements.map(states).collect() }
     }
 
+    /// The material's part alone.
+    pub fn unstressed(mut self) -> Self {
+        self.states.iter_mut().flatten().for_each(|state| state.1 = Tensor::zeros());
+        self
+    }
+
     /// The forces that a small further displacement takes.
     pub fn times(&self, field: &[Point]) -> Vec<Point> {
         let Self { loaded, places, states } = self;

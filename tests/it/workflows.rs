@@ -266,8 +266,8 @@ fn killed_commands_go_on_to_the_same_answer() {
     let commands = [
         (
             "speed-line",
-            "--step 8 --points 1 --percent 90",
-            "Flow/SpeedLines/Rigid11700.00",
+            "--step 8 --points 1 --percent 90 --deflect --tolerance 1e-3",
+            "Flow/SpeedLines/Deflected11700.00",
             "lines",
             "/cycles",
         ),
