@@ -39,11 +39,7 @@ pub(super) fn build<T: Real>(
     for (depth, topology) in topologies.iter().enumerate() {
         let layout = |share: &Share| {
             let flat = problem.blocks[share.block].flat;
-            Layout::new::<T>(
-                topology.own_range(share.block, share.range),
-                Layout::best_axes(share.range, flat),
-                flat.is_some(),
-            )
+            Layout::new::<T>(topology.own_range(share.block, share.range), share.range, flat)
         };
         let layouts: Vec<Layout> = shares.iter().map(layout).collect();
         let points = |(&at, finest): (&usize, _)| {

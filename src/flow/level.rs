@@ -85,6 +85,18 @@ pub(super) fn scratch<T: Real>(layouts: impl Iterator<Item = Layout>) -> Vec<Sto
     (0..rayon::current_num_threads()).map(|_| Storage::new(SCRATCH_ARRAYS, len)).collect()
 }
 
+/// The tasks of a piece that is work for so many threads. Each thread's tasks get shorter, so that
+/// one that is ahead can take a little from the others.
+fn spans(length: usize, threads: f64) -> Vec<Span<usize>> {
+    let (parts, ends): (_, &[f64]) =
+        (threads.ceil().max(1.0) as usize, if threads > 0.5 { &[0.62, 0.88, 1.0] } else { &[1.0] });
+    let shares = (0..parts).flat_map(|part| ends.iter().map(move |end| part as f64 + end));
+    let mut cuts = vec![0];
+    cuts.extend(shares.map(|share| (share / parts as f64 * length as f64).round() as usize));
+    cuts.dedup();
+    cuts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
 impl<T: Real> Level<T> {
     pub(super) fn new(pieces: Vec<Piece<T>>, halo: Halo, boundaries: Boundaries) -> Self {
         let count = |piece: &Piece<T>| piece.layout.cells.iter().product::<usize>();
@@ -94,16 +106,9 @@ impl<T: Real> Level<T> {
         let tasks = [2, 1].map(|direction| {
             let mut tasks = vec![];
             for (number, piece) in pieces.iter().enumerate() {
-                let length = piece.layout.cells[direction];
-                let parts = if in_parallel {
-                    (2 * threads * count(piece)).div_ceil(cells).min(length)
-                } else {
-                    1
-                };
-                tasks.extend(
-                    (0..parts)
-                        .map(|part| (number, part * length / parts..(part + 1) * length / parts)),
-                );
+                let share = if in_parallel { threads * count(piece) } else { 0 };
+                let spans = spans(piece.layout.cells[direction], share as f64 / cells as f64);
+                tasks.extend(spans.into_iter().map(|span| (number, span)));
             }
             tasks
         });
@@ -126,10 +131,9 @@ impl<T: Real> Level<T> {
             // SAFETY: each thread has its own, which `scratch` sized for every layout, and a task never waits.
             let scratch =
                 unsafe { shared.scratch[rayon::current_thread_index().unwrap_or(0)].view() };
-            T::dispatch(Task(
-                phase,
-                Work { piece: &self.pieces[*number], number: *number, span: span.clone(), scratch },
-            ));
+            let work =
+                Work { piece: &self.pieces[*number], number: *number, span: span.clone(), scratch };
+            T::dispatch(work.piece.layout.vectors, Task(phase, work));
         };
         let tasks = &self.tasks[over as usize];
         if self.in_parallel {

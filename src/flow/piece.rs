@@ -6,7 +6,7 @@
 use std::ops::Range as Span;
 
 use super::boundary::BoundaryFace;
-use super::simd::{self, Real, Storage, View};
+use super::simd::{Real, Storage, Vectors, View};
 use crate::grid::{Axis, Range, indices};
 
 /// The arrays of a piece.
@@ -68,12 +68,16 @@ pub(super) struct Layout {
     /// The start of the first row that holds cells.
     first_row: usize,
     pub len: usize,
+    pub vectors: Vectors,
 }
 
 impl Layout {
-    pub(super) fn new<T: Real>(range: Range, axes: [Axis; 3], is_flat: bool) -> Self {
+    /// The piece's range on the `finest` level fixes its axes and its vectors on all.
+    pub(super) fn new<T: Real>(range: Range, finest: Range, flat: Option<Axis>) -> Self {
+        let (axes, is_flat) = (Self::best_axes(finest, flat), flat.is_some());
+        let vectors = Vectors::for_rows::<T>(finest.size()[axes[0].index()] - 1 + 2 * GHOSTS);
         let cells = axes.map(|axis| range.size()[axis.index()] - 1);
-        let row = (cells[0] + 2 * GHOSTS).next_multiple_of(simd::width::<T>().max(4));
+        let row = vectors.padded::<T>(cells[0] + 2 * GHOSTS);
         // The extra line keeps neighbouring planes out of each other's cache sets.
         let plane = row * (cells[1] + 2 * GHOSTS) + 16;
         let ghost_planes = if is_flat { 0 } else { GHOSTS };
@@ -87,11 +91,12 @@ impl Layout {
             directions: if is_flat { 2 } else { 3 },
             first_row,
             len,
+            vectors,
         }
     }
 
     /// Long rows vectorise best, and small planes stay in the cache.
-    pub(super) fn best_axes(range: Range, flat: Option<Axis>) -> [Axis; 3] {
+    fn best_axes(range: Range, flat: Option<Axis>) -> [Axis; 3] {
         let mut axes = Axis::ALL;
         axes.sort_by_key(|&axis| {
             (Some(axis) == flat, std::cmp::Reverse(range.size()[axis.index()]))

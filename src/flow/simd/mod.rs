@@ -1,4 +1,4 @@
-//! Vectors of reals, in the widest instruction set that the machine has when it runs.
+//! Vectors of reals, in an instruction set that is chosen when the program runs.
 //!
 //! Kernels are generic over [`Lanes`]. All that they call must be `#[inline(always)]` and free of
 //! closures, or it is compiled without that instruction set.
@@ -21,7 +21,7 @@ pub(crate) trait Real: bytemuck::Pod + Default + Send + Sync + 'static {
     const EPSILON: f64;
     fn of(value: f64) -> Self;
     fn wide(self) -> f64;
-    fn dispatch(kernel: impl Kernel<Self>);
+    fn dispatch(vectors: Vectors, kernel: impl Kernel<Self>);
 }
 
 /// Work that is compiled once for each instruction set.
@@ -174,8 +174,8 @@ macro_rules! precision {
             fn wide(self) -> f64 {
                 self.into()
             }
-            fn dispatch(kernel: impl Kernel<Self>) {
-                Arch::new().dispatch(Dispatched(kernel, PhantomData::<$real>));
+            fn dispatch(vectors: Vectors, kernel: impl Kernel<Self>) {
+                vectors.0.dispatch(Dispatched(kernel, PhantomData::<$real>));
             }
         }
     };
@@ -186,17 +186,38 @@ struct Dispatched<K, T>(K, PhantomData<T>);
 precision!(Singles, f32, f32s, F32_LANES, [splat_f32s add_f32s sub_f32s mul_f32s div_f32s neg_f32s sqrt_f32s abs_f32s max_f32s min_f32s mul_add_e_f32s reduce_max_f32s]);
 precision!(Doubles, f64, f64s, F64_LANES, [splat_f64s add_f64s sub_f64s mul_f64s div_f64s neg_f64s sqrt_f64s abs_f64s max_f64s min_f64s mul_add_e_f64s reduce_max_f64s]);
 
-/// The number of reals in a vector on this machine.
-pub(super) fn width<T: Real>() -> usize {
-    struct Measure<'a>(&'a mut usize);
-    impl<T> Kernel<T> for Measure<'_> {
-        fn run<V: Lanes<Real = T>>(self) {
-            *self.0 = V::WIDTH;
+/// An instruction set that this machine has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Vectors(Arch);
+
+impl Vectors {
+    /// The widest, unless that pads rows of this length much. The kernels wait on memory, so
+    /// padding costs more than width gains.
+    pub(super) fn for_rows<T: Real>(length: usize) -> Self {
+        let widest = Self(Arch::new());
+        #[cfg(target_arch = "x86_64")]
+        if let Some(narrow) = pulp::x86::V3::try_new().map(|avx2| Self(Arch::V3(avx2)))
+            && 100 * widest.padded::<T>(length) > 103 * narrow.padded::<T>(length)
+        {
+            return narrow;
         }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = length;
+        widest
     }
-    let mut width = 1;
-    T::dispatch(Measure(&mut width));
-    width
+
+    /// The length of a row that holds so many reals.
+    pub(super) fn padded<T: Real>(self, length: usize) -> usize {
+        struct Measure<'a>(&'a mut usize);
+        impl<T> Kernel<T> for Measure<'_> {
+            fn run<V: Lanes<Real = T>>(self) {
+                *self.0 = V::TILE;
+            }
+        }
+        let mut tile = 1;
+        T::dispatch(self, Measure(&mut tile));
+        length.next_multiple_of(tile)
+    }
 }
 
 /// An array of `$count` values of an expression in its index, without a closure.
