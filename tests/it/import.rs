@@ -73,7 +73,7 @@ fn files_are_known_by_content_under_any_name() {
 fn a_folder_of_several_cases_gives_a_file_each_and_loses_nothing() {
     let sandbox = Sandbox::new();
     for name in ["blade", "channel", "stage"] {
-        sandbox.copy(fixture(name), &format!("in/{name}"));
+        sandbox.copy(fixture(name), format!("in/{name}"));
     }
     sandbox.copy(fixture("stage"), "in/older");
     sandbox.write("in/README", "about these cases");
