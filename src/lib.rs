@@ -33,25 +33,32 @@ mod stats;
 mod structure;
 mod transfer;
 pub mod tree;
+mod units;
 mod workflow;
 
 pub use case::check::{Finding, FindingKind};
+pub use case::solved_at::FlowEnding;
+pub use case::voice::{Listener, Notice};
 pub use case::{Case, Editor};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use convert::Progress;
-pub use convert::export::{ExportFormat, ExportOptions, Exported, ExportedFile, export};
-pub use convert::import::{ImportOptions, ImportedCase, ImportedFile, import};
+pub use convert::export::{ExportFormat, ExportOptions, Exported, ExportedFile};
+pub use convert::import::{ImportOptions, ImportedCase, ImportedFile};
 pub use error::{Error, ErrorKind, Result};
 pub use mesher::MeshQuality;
 pub use report::{ReportOptions, report};
 pub use stats::{Percentile, Scatter};
+pub use units::UnitSystem;
 pub use workflow::check::check;
 pub use workflow::connect::{ConnectOptions, Connected, NewConnection, connect};
 pub use workflow::deform::{DeformOptions, Deformed, deform};
+pub use workflow::export::export;
 pub use workflow::flow::{
-    FlowModel, FlowOptions, FlowProgress, FlowStart, FlowWatcher, SolvedFlow, solve_flow,
+    FlowConditions, FlowModel, FlowOptions, FlowProgress, FlowStart, FlowWatcher, SolvedFlow,
+    solve_flow,
 };
+pub use workflow::import::import;
 pub use workflow::map::{Alignment, LoadUnits, MapOptions, Mapped, MappedLoads, MappedMode, map};
 pub use workflow::mesh::{MeshOptions, MeshPreset, Meshed, MeshedBlock, RotatingHub, mesh};
 pub use workflow::probe::{Averages, ProbeOptions, Probed, Ring, Station, Weighting, probe};

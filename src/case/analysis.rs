@@ -1,16 +1,14 @@
 //! What the structural solver was given and what it found, beside its mesh in a `Solid` zone.
 
-use std::fmt;
-
 use serde::Serialize;
 
 use super::blade::quantity::{self, ANGLE, Columns, INCH, PSI, RPM, Unit};
-use super::blade::{METRES_PER_INCH, Material, Part, STRUCTURE};
+use super::blade::{Material, Part, STRUCTURE};
 use super::nodes::{descriptor, group};
 use super::solid::{HERTZ, Solid, structure_base};
-use super::units;
 use crate::Result;
 use crate::tree::Node;
+use crate::units::{self, Quantity, UnitSystem};
 
 const ANALYSIS: &str = "Analysis";
 const SCALARS: Columns<6> = [
@@ -143,8 +141,8 @@ pub(crate) fn summary(root: &Node) -> Result<Option<StructureSummary>> {
     Ok(Analysis::all(root).next_back().transpose()?.map(|(zone, analysis)| StructureSummary {
         zone: zone.into(),
         speed_rpm: analysis.rpm,
-        max_displacement_m: analysis.max_displacement * METRES_PER_INCH,
-        tip_displacement_m: analysis.tip_displacement * METRES_PER_INCH,
+        max_displacement_m: analysis.max_displacement * units::INCH,
+        tip_displacement_m: analysis.tip_displacement * units::INCH,
         untwist_deg: analysis.untwist(),
         peak_stress_pa: analysis.peak_stress * units::PSI,
         frequencies_hz: analysis.frequencies().to_vec(),
@@ -152,17 +150,17 @@ pub(crate) fn summary(root: &Node) -> Result<Option<StructureSummary>> {
     }))
 }
 
-impl fmt::Display for StructureSummary {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} at {} rpm; tip displacement {:.5} in; untwist {:.3} deg; peak stress {:.0} psi",
+impl StructureSummary {
+    pub(crate) fn show(&self, system: UnitSystem) -> String {
+        let mode = self.frequencies_hz.first().map(|first| format!("; first mode {first:.1} Hz"));
+        format!(
+            "{} at {} rpm; tip displacement {}; untwist {:.3} deg; peak stress {}{}",
             self.zone,
             self.speed_rpm as f32,
-            self.tip_displacement_m / METRES_PER_INCH,
+            system.show_digits(self.tip_displacement_m, Quantity::Length, 4),
             self.untwist_deg,
-            self.peak_stress_pa / units::PSI
-        )?;
-        self.frequencies_hz.first().map_or(Ok(()), |first| write!(f, "; first mode {first:.1} Hz"))
+            system.show_digits(self.peak_stress_pa, Quantity::Stress, 5),
+            mode.unwrap_or_default()
+        )
     }
 }

@@ -21,7 +21,6 @@ pub(crate) use surface::{Deflection, Loads, Surface};
 
 pub(crate) const BLADE: &str = "Blade";
 pub(crate) const STRUCTURE: &str = "Structure";
-pub(crate) const METRES_PER_INCH: f64 = 0.0254;
 
 /// Which shape of the same blade a part belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,6 +78,18 @@ pub(crate) trait Part: Sized {
         }
         root.ensure(Self::BASE, "CGNSBase_t").put(self.to_node(&Self::name(state)));
     }
+}
+
+/// The shape that is meshed: the hot one, or the cold one of a case that has only that.
+pub(crate) fn meshed_state(root: &Node) -> State {
+    let has = |state: &State| root.get(&Shape::path(*state)).is_some();
+    [State::Hot, State::Cold].into_iter().find(has).unwrap_or(State::Hot)
+}
+
+/// A state's conditions. Those of the meshed state have the tip gap that the grid was made with.
+pub(crate) fn conditions_as_meshed(root: &Node, state: State) -> Result<Option<Conditions>> {
+    let gap = super::runs::meshed_gap(root)?.filter(|_| state == meshed_state(root));
+    Ok(Conditions::read(root, state)?.map(|own| Conditions { tip_gap: gap.or(own.tip_gap), ..own }))
 }
 
 fn inspect<P: Part, T>(

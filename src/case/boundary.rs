@@ -27,7 +27,14 @@ impl<'a> Boundary<'a> {
         let family = node.labelled("FamilyName_t").next().map(text).transpose()?;
         let mut kind = text(node)?;
         if kind == "FamilySpecified" {
-            let own = family.as_deref().and_then(|name| zone.base.get(name.rsplit('/').next()?));
+            let below_base = |name: &str| {
+                name.strip_prefix('/')
+                    .and_then(|path| path.split_once('/'))
+                    .map(|parts| parts.1.to_owned())
+            };
+            let own = family
+                .as_deref()
+                .and_then(|name| zone.base.get(below_base(name).as_deref().unwrap_or(name)));
             if let Some(condition) = own.and_then(|family| family.labelled("FamilyBC_t").next()) {
                 kind = text(condition)?;
             }
@@ -53,6 +60,18 @@ impl<'a> Boundary<'a> {
     /// Its vertices, ascending. `None` for a list of points that is no box.
     pub fn range(&self) -> Option<Range> {
         self.range
+    }
+
+    /// The face whose inward direction leads into the flow. Inside a block, the node must say.
+    pub(crate) fn inward(&self, zone: &Zone) -> Option<Face> {
+        let range = self.range?;
+        let stated = || {
+            let steps = self.node.labelled(INDEX_VECTOR).next()?.integers().ok()?;
+            let (axis, step) =
+                Axis::ALL[..zone.dimension].iter().zip(steps).find(|(_, step)| *step != 0)?;
+            range.is_flat(*axis).then_some(Face { axis: *axis, high: step < 0 })
+        };
+        range.face(zone.size).or_else(stated)
     }
 
     /// Whether its own name, its family's or its ADPAC type is `name`, in any case of letters.
@@ -162,12 +181,6 @@ pub(crate) fn boundary_node(
         .with_text(kind)
         .with_children([index_range("PointRange", range.ascending(), dimension)])
         .with_children(normal)
-}
-
-/// A `BCDataSet_t` that prescribes the given arrays.
-pub(crate) fn data_set_node(kind: &str, prescribed: Vec<Node>) -> Node {
-    let data = Node::new("DirichletData", "BCData_t").with_children(prescribed);
-    Node::new("BCDataSet", "BCDataSet_t").with_text(kind).with_children([data])
 }
 
 /// Adds a family to a base, unless it has one of that name.

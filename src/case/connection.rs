@@ -1,11 +1,11 @@
 //! Point-to-point connections between structured zones.
 
 use super::boundary::{property_node, read_range};
-use super::nodes::{INDEX_VECTOR, exponents, index_range, singles, units, word};
-use super::units::Units;
+use super::nodes::{INDEX_VECTOR, exponents, index_range, singles, word};
+use super::units::{self, Units};
 use super::{Zone, damaged};
 use crate::Result;
-use crate::grid::{Join, Periodicity, Range, Transform};
+use crate::grid::{Join, Periodicity, Point, Range, Transform};
 use crate::tree::{Node, Values};
 
 /// One side of a point-to-point connection.
@@ -45,7 +45,8 @@ impl<'a> Connection<'a> {
             })?;
         let donor = node.text().map_err(|error| error.at(&path))?;
         let donor = donor.rsplit('/').next().unwrap_or_default().to_owned();
-        let periodicity = read_periodicity(zone, node).map_err(|error| error.at(&path))?;
+        let readings = read_periodicity(zone, list, node).map_err(|error| error.at(&path))?;
+        let periodicity = best_fitting(readings, zone, &donor, &join);
         Ok(Self { node, path, donor, join: join.ascending(), periodicity })
     }
 
@@ -89,27 +90,84 @@ fn complete_normal(entries: &mut [i32; 3], range: Range, donor: Range) {
     }
 }
 
-fn read_periodicity(zone: &Zone, connection: &Node) -> Result<Option<Periodicity>> {
+/// What a connection's `Periodic_t` may mean, with the standard's meaning first. Files without a
+/// unit give degrees as often as radians, and some give an oblique axis as a rotation vector.
+fn read_periodicity(zone: &Zone, list: &Node, connection: &Node) -> Result<Vec<Periodicity>> {
     let mut properties = connection.labelled("GridConnectivityProperty_t");
-    let Some(node) = properties.find_map(|node| node.labelled("Periodic_t").next()) else {
-        return Ok(None);
+    let Some((property, node)) =
+        properties.find_map(|own| Some((own, own.labelled("Periodic_t").next()?)))
+    else {
+        return Ok(vec![]);
+    };
+    let scope = |name: &str| -> Vec<&Node> {
+        [zone.base, zone.node, list, connection, property, node]
+            .into_iter()
+            .chain(node.get(name))
+            .collect()
     };
     let vector = |name: &str| -> Result<[f64; 3]> {
         let given = node.get(name).map(Node::numbers).transpose()?.unwrap_or_default();
         Ok(std::array::from_fn(|d| given.get(d).copied().unwrap_or(0.0)))
     };
-    let scope: Vec<&Node> =
-        [zone.base, zone.node, node].into_iter().chain(node.get("RotationAngle")).collect();
-    let to_radians = Units::within(&scope)?.map_or(1.0, |units| units.angle);
-    let mut angles = vector("RotationAngle")?.map(|angle| angle * to_radians);
+    let length = |name: &str| -> Result<[f64; 3]> {
+        let given = vector(name)?;
+        if given == [0.0; 3] {
+            return Ok(given);
+        }
+        let both = units::conversion(&scope(name))?.zip(zone.length_in_metres()?);
+        Ok(both.map_or(given, |(own, metres)| given.map(|part| part * (own.scale / metres))))
+    };
+    let (centre, translation) = (length("RotationCenter")?, length("Translation")?);
+    let mut angles = vector("RotationAngle")?;
     if zone.physical_dimension() == 2 {
         angles = [0.0, 0.0, angles[0] + angles[1]];
     }
-    Ok(Some(Periodicity {
-        centre: vector("RotationCenter")?,
-        angles,
-        translation: vector("Translation")?,
-    }))
+    let turns = angles.iter().filter(|&&angle| angle != 0.0).count();
+    let sizes = match Units::within(&scope("RotationAngle"))?.angle() {
+        _ if turns == 0 => vec![1.0],
+        Some(size) => vec![
+            units::conversion_as(&scope("RotationAngle"), [0, 0, 0, 0, 1])?
+                .map_or(size, |own| own.scale),
+        ],
+        None => vec![1.0, 1f64.to_radians()],
+    };
+    let mut readings = vec![];
+    for angles in sizes.into_iter().map(|size| angles.map(|angle| angle * size)) {
+        let as_vector = (turns > 1)
+            .then(|| nalgebra::Rotation3::new(Point::from(angles)).euler_angles().into());
+        readings.extend([angles].into_iter().chain(as_vector).map(|angles| Periodicity {
+            centre,
+            angles,
+            translation,
+        }));
+    }
+    Ok(readings)
+}
+
+/// The reading that carries the two ends of a connection nearest to their twins.
+fn best_fitting(
+    readings: Vec<Periodicity>,
+    zone: &Zone,
+    donor: &str,
+    join: &Join,
+) -> Option<Periodicity> {
+    let ends = |zone: &Zone, range: Range| {
+        let point = |at| zone.points_in(Range { start: at, end: at }).ok()?.pop();
+        range.fits(zone.size).then(|| Some([point(range.start)?, point(range.end)?])).flatten()
+    };
+    let twins = || {
+        ends(zone, join.range)
+            .zip(ends(&Zone::of_any_type(zone.base, zone.base.get(donor)?).ok()?, join.donor))
+    };
+    let Some((own, far)) = (readings.len() > 1).then(twins).flatten() else {
+        return readings.first().copied();
+    };
+    let miss = |motion: &Periodicity| {
+        own.iter().zip(far).map(|(&point, twin)| (motion.mover()(point) - twin).norm()).sum::<f64>()
+    };
+    readings
+        .into_iter()
+        .reduce(|best, next| if miss(&next) < 0.5 * miss(&best) { next } else { best })
 }
 
 /// A `GridConnectivity1to1_t` for a zone whose base has these cell and physical dimensions.
@@ -124,7 +182,7 @@ pub(crate) fn connection_node(
     let periodic = periodicity.map(|motion| {
         // A plane has one rotation, and the standard gives it no place of its own.
         let angles = if physical == 2 { [motion.angles[2], 0.0, 0.0] } else { motion.angles };
-        let radians = units(["Null", "Null", "Null", "Null", "Radian"]);
+        let radians = super::nodes::units(["Null", "Null", "Null", "Null", "Radian"]);
         let angle = singles("RotationAngle", &angles[..physical]).with_children([
             word("DataClass", "Dimensional"),
             radians,

@@ -3,8 +3,10 @@
 use std::path::Path;
 
 use super::Case;
+use super::voice::{Listener, Voice};
 use crate::tree::detach::Targets;
 use crate::tree::{self, Lock, Node, OpenOptions, WriteOptions};
+use crate::units::UnitSystem;
 use crate::{Error, Result};
 
 /// A case that is open for change, which no other writer can be at the same time.
@@ -16,17 +18,14 @@ pub struct Editor {
     /// None for a scratch copy, which no commit writes.
     lock: Option<Lock>,
     targets: Targets,
+    /// Why the file cannot be written, if it was opened only to give results that it holds.
+    refusal: Option<Error>,
+    voice: Voice,
 }
 
 impl Editor {
-    /// Locks and opens a case file.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with(path, &OpenOptions::default())
-    }
-
-    /// As [`open`](Self::open), with options.
-    pub fn open_with(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
-        let path = path.as_ref();
+    /// Locks and opens a case file, in whichever layout it has.
+    pub(crate) fn lock(path: &Path, options: &OpenOptions) -> Result<Self> {
         let lock = Lock::acquire(path)?;
         if tree::is_adf(path) {
             let cure = "convert it first: mda-cgns import OLD.cgns -o NEW.cgns";
@@ -35,11 +34,43 @@ impl Editor {
             );
         }
         let case = Case::open_with(path, options)?;
-        Ok(Self { targets: Targets::of(&case.root), case, lock: Some(lock) })
+        Ok(Self { lock: Some(lock), ..Self::in_memory(case) })
     }
 
     pub(crate) fn in_memory(case: Case) -> Self {
-        Self { targets: Targets::of(&case.root), case, lock: None }
+        Self {
+            targets: Targets::of(&case.root),
+            case,
+            lock: None,
+            refusal: None,
+            voice: Voice::default(),
+        }
+    }
+
+    /// An editor whose commit fails with `refusal`.
+    pub(crate) fn unwritable(case: Case, refusal: Error) -> Self {
+        Self { refusal: Some(refusal), ..Self::in_memory(case) }
+    }
+
+    /// Fails before work is done that could not be saved.
+    pub(crate) fn verify_writable(&self) -> Result<()> {
+        self.refusal.clone().map_or(Ok(()), Err)
+    }
+
+    /// Has the changes, warnings and conditions of later commands told to `listener`.
+    ///
+    /// They are in `units`, or else in those that the case came in.
+    pub fn listen(&mut self, listener: Listener, units: Option<UnitSystem>) {
+        self.voice = Voice { units, listener: Some(listener) };
+    }
+
+    pub(crate) fn voice(&self) -> Voice {
+        self.voice.clone()
+    }
+
+    /// Ends a command that found its results in the case: only its settings are left to save.
+    pub(crate) fn commit_if_writable(&mut self) -> Result<()> {
+        if self.refusal.is_some() { Ok(()) } else { self.commit() }
     }
 
     /// The case with the changes made so far.
@@ -63,6 +94,7 @@ impl Editor {
 
     /// Replaces the file with the changed case, and keeps the lock.
     pub fn commit(&mut self) -> Result<()> {
+        self.verify_writable()?;
         let Some(lock) = &mut self.lock else { return Ok(()) };
         super::steps::share(&mut self.case.root);
         self.targets.detach_changed(&mut self.case.root);

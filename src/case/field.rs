@@ -1,11 +1,9 @@
 //! A solution's flow, ready to be sampled in any cell or on any cell face.
 
-use super::{Location, Solution, state};
+use super::solved_at::SolvedAt;
+use super::{Location, Solution, state, units};
 use crate::grid::{Axis, Point, Reals, offset};
 use crate::{Error, Result};
-
-/// Dry air's gas constant in J/(kg K), where a file with units gives none.
-const AIR: f64 = 287.05;
 
 /// Density, absolute momentum and pressure.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,12 +13,7 @@ pub(crate) struct Sample {
     pub pressure: f64,
 }
 
-/// A perfect gas.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Gas {
-    pub gamma: f64,
-    pub constant: f64,
-}
+use super::setup::Gas;
 
 impl Gas {
     pub(crate) fn temperature(&self, sample: &Sample) -> f64 {
@@ -35,11 +28,8 @@ impl Gas {
 
     /// Absolute total pressure and temperature.
     pub(crate) fn totals(&self, sample: &Sample) -> [f64; 2] {
-        let ratio = 1.0 + 0.5 * (self.gamma - 1.0) * self.mach(sample, Point::zeros()).powi(2);
-        [
-            sample.pressure * ratio.powf(self.gamma / (self.gamma - 1.0)),
-            self.temperature(sample) * ratio,
-        ]
+        let ratio = self.heating(self.mach(sample, Point::zeros()));
+        [sample.pressure * self.isentropic(ratio), self.temperature(sample) * ratio]
     }
 }
 
@@ -48,6 +38,8 @@ pub(crate) struct Field {
     pub gas: Gas,
     /// The metres in a unit of the coordinates; `None` if the flow is not in SI.
     pub metres: Option<f64>,
+    /// The velocity of the zone's frame at a unit of the coordinates from the axis.
+    pub frame_speed: f64,
     /// Density, three momenta and pressure, each with its factor.
     arrays: Vec<Option<(Reals, f64)>>,
     at_vertices: bool,
@@ -57,7 +49,16 @@ pub(crate) struct Field {
 }
 
 impl Field {
-    pub(crate) fn read(solution: &Solution) -> Result<Self> {
+    pub(crate) fn read(solution: &Solution, point: &SolvedAt) -> Result<Self> {
+        Self::read_as(solution, point, false)
+    }
+
+    /// In SI by the units that are assumed, where the file has none.
+    pub(crate) fn read_in_si(solution: &Solution, point: &SolvedAt) -> Result<Self> {
+        Self::read_as(solution, point, true)
+    }
+
+    fn read_as(solution: &Solution, point: &SolvedAt, assumes: bool) -> Result<Self> {
         if !state::is_complete(solution) || solution.location == Location::Other {
             let problem = format!(
                 "found {}, expected density, momentum and energy in cells or at vertices",
@@ -69,25 +70,26 @@ impl Field {
             )
             .at(solution.path()));
         }
-        let names = ["Density", "MomentumX", "MomentumY", "MomentumZ", "Pressure"];
-        let factors: Option<Vec<f64>> =
-            names.iter().map(|name| state::to_si(solution, name)).collect::<Result<_>>()?;
-        let metres = solution.zone.length_in_metres()?.filter(|_| factors.is_some());
-        let factors = factors.filter(|_| metres.is_some()).unwrap_or(vec![1.0; 5]);
-        let read = |(name, factor): (&str, f64)| {
-            Ok(state::conserved(solution, name)?.map(|values| (values, factor)))
+        let flow = state::Flow { solution: *solution, point };
+        let mut momentum = flow.momentum()?.into_iter();
+        let [x, y, z] = [(); 3].map(|()| momentum.next());
+        let all = [flow.variable("Density")?, x, y, z, flow.variable("Pressure")?];
+        let is_scaled = all.iter().flatten().all(|own| own.is_scaled)
+            && solution.zone.length_in_metres()?.is_some();
+        let metres = (is_scaled || assumes).then_some(point.metres);
+        let unit = if metres.is_some() { units::Scale::SI } else { point.unscaled };
+        let flux = unit.size(units::MASS_FLUX);
+        let sizes = [unit.density, flux, flux, flux, unit.size(units::PRESSURE)];
+        let in_unit = |(own, size): (Option<state::Variable>, f64)| {
+            own.map(|own| (own.values, own.to_si / size))
         };
-        let gamma = state::gamma(solution)?;
         // Without units, temperature is the square of the speed of sound, as in PLOT3D.
-        let constant = if metres.is_some() {
-            state::gas_constant(solution)?.unwrap_or(AIR)
-        } else {
-            1.0 / gamma
-        };
+        let constant = if metres.is_some() { point.gas.constant } else { 1.0 / point.gas.gamma };
         Ok(Self {
-            gas: Gas { gamma, constant },
+            gas: Gas { constant, ..point.gas },
             metres,
-            arrays: names.into_iter().zip(factors).map(read).collect::<Result<_>>()?,
+            frame_speed: point.rate * point.metres / unit.velocity,
+            arrays: all.into_iter().zip(sizes).map(in_unit).collect(),
             at_vertices: solution.location == Location::Vertex,
             stored: solution.stored_size(),
             rind: solution.rind,

@@ -5,13 +5,16 @@ use crate::tree::{Node, Values};
 use crate::{Error, Result};
 
 /// Raised whenever an older program would misread a newer file.
-pub(crate) const VERSION: i32 = 1;
+pub(crate) const VERSION: i32 = 2;
 /// The node that marks a base as laid out by this program.
 pub(crate) const MARK: &str = "mda-cgns";
 /// A base holds zones of one dimension, so flatter blocks beside solid ones need further bases.
 pub(crate) const FLOW_BASES: [&str; 3] = ["Flow", "FlowSurfaces", "FlowCurves"];
 pub(crate) const ARCHIVE: &str = "Archive";
 
+/// The children of the flow base with the results of runs away from the design point.
+pub(crate) const SPEED_LINES: &str = "SpeedLines";
+pub(crate) const STUDY: &str = "Study";
 /// The newest stamp that old installations of the CGNS library accept.
 const LIBRARY_VERSION: f32 = 3.4;
 
@@ -32,17 +35,17 @@ pub(crate) fn add_base(root: &mut Node, mut base: Node) {
             .chain(["Blade", "Structure", ARCHIVE])
             .position(|known| known == name)
     };
-    base.put(group(
-        MARK,
-        [
-            integers("LayoutVersion", &[VERSION])
-                .with_children([word("DataClass", "DimensionlessConstant")]),
-            descriptor("Program", &program()),
-        ],
-    ));
+    mark(&mut base);
     root.children.retain(|old| old.name != base.name);
     let later = root.children.iter().position(|old| rank(&old.name) > rank(&base.name));
     root.children.insert(later.unwrap_or(root.children.len()), base);
+}
+
+/// Says that a base follows this layout.
+pub(crate) fn mark(base: &mut Node) {
+    let version = integers("LayoutVersion", &[VERSION])
+        .with_children([word("DataClass", "DimensionlessConstant")]);
+    base.put(group(MARK, [version, descriptor("Program", &program())]));
 }
 
 pub(crate) fn program() -> String {

@@ -6,8 +6,7 @@ use super::layout;
 use super::nodes::{descriptor, group};
 use super::solid::{self, Mode};
 use crate::Result;
-use crate::grid::Point;
-use crate::transfer::{Placement, Surface};
+use crate::grid::{Placement, Point, Surface};
 use crate::tree::Node;
 
 const WALL: &str = "Wall";

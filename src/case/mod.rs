@@ -8,19 +8,25 @@ pub(crate) mod check;
 pub(crate) mod connection;
 mod editor;
 pub(crate) mod field;
+pub(crate) mod flatness;
+pub(crate) mod history;
 pub(crate) mod layout;
 pub(crate) mod mapped;
 pub(crate) mod motion;
 pub(crate) mod nodes;
 pub(crate) mod runs;
+pub(crate) mod selection;
+pub(crate) mod setup;
 pub(crate) mod solid;
 pub(crate) mod solution;
+pub(crate) mod solved_at;
 pub(crate) mod state;
 pub(crate) mod stepping;
 pub(crate) mod steps;
 pub(crate) mod summary;
 pub(crate) mod table;
 pub(crate) mod units;
+pub(crate) mod voice;
 pub(crate) mod walls;
 mod window;
 pub(crate) mod zone;
@@ -103,6 +109,11 @@ impl Case {
     pub fn archived_files(&self) -> Result<Vec<ArchivedFile>> {
         let entries = archive::entries(&self.root).map_err(|error| self.blame(error))?;
         Ok(entries.into_iter().map(|entry| entry.file).collect())
+    }
+
+    /// The same file with another tree.
+    pub(crate) fn with_root(&self, root: Node) -> Self {
+        Self { path: self.path.clone(), root }
     }
 
     /// Names this case in an error that names no file yet.

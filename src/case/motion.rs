@@ -1,12 +1,14 @@
 //! Rigid and arbitrary motion of a zone's grid.
 
-use super::nodes::{self, array, exponents, reals, singles, word};
+use super::nodes::{self, array, exponents, reals, word};
 use super::units::{self, Units};
 use super::zone::{GRID, Zone};
 use crate::Result;
-use crate::grid::{Periodicity, Point};
+use crate::grid::{MachineAxis, Periodicity, Point};
 use crate::tree::{Data, Node, Values};
 
+/// The rigid motion that shows viewers the present rate of a zone's frame.
+pub(crate) const ROTATION: &str = "Rotation";
 /// The child of a deformation whose periodic faces meet only after a lag in time.
 pub(crate) const PHASE_LAG: &str = "PhaseLag";
 
@@ -33,8 +35,8 @@ impl RigidMotion {
             let Some(array) = node.get(name) else { return Ok([0.0; 3]) };
             let (scope, numbers) = ([zone.base, zone.node, node, array], array.numbers()?);
             let scale = match is_angle {
-                true => Units::within(&scope)?.map(|units| units.angle),
-                false => units::to_si(&scope)?.zip(metres).map(|(own, grid)| own / grid),
+                true => Units::within(&scope)?.angle(),
+                false => units::conversion(&scope)?.zip(metres).map(|(own, grid)| own.scale / grid),
             };
             let part = |d: usize| {
                 numbers
@@ -92,12 +94,16 @@ impl RigidMotion {
     }
 }
 
-/// A zone that has turned by `angle` radians about +x and turns on at `rate` radians a second.
-pub(crate) fn rotation_node(name: &str, angle: f64, rate: f64) -> Node {
+/// A zone that has turned by `angle` radians about an axis and turns on at `rate` radians a second.
+pub(crate) fn rotation_node(name: &str, axis: &MachineAxis, angle: f64, rate: f64) -> Node {
+    let origins = Values::F64(axis.centre.as_slice().repeat(2));
     Node::new(name, "RigidGridMotion_t").with_text("ConstantRate").with_children([
-        array("OriginLocation", Data::shaped(&[3, 2], Values::F64(vec![0.0; 6]))),
-        dimensional(reals("RigidRotationAngle", &[angle, 0.0, 0.0]), 0),
-        dimensional(reals("RigidRotationRate", &[rate, 0.0, 0.0]), -1),
+        array("OriginLocation", Data::shaped(&[3, 2], origins)),
+        dimensional(reals("RigidRotationAngle", &axis.turn(angle).angles), 0),
+        dimensional(
+            reals("RigidRotationRate", (axis.direction * rate).add_scalar(0.0).as_slice()),
+            -1,
+        ),
     ])
 }
 
@@ -109,27 +115,6 @@ pub(crate) fn rest_node(name: &str, coordinates: usize) -> Node {
         origins,
     )
     .with_children([exponents([0, 1, 0, 0, 0])])])
-}
-
-/// The frame of a zone that turns about +x at `rate` radians a second.
-pub(crate) fn rotating_frame_node(rate: f64) -> Node {
-    Node::new("RotatingCoordinates", "RotatingCoordinates_t").with_children([
-        singles("RotationCenter", &[0.0; 3]),
-        dimensional(singles("RotationRateVector", &[rate, 0.0, 0.0]), -1),
-    ])
-}
-
-/// The rate about +x, in radians a second, of the frame in which a zone is solved.
-pub(crate) fn frame_rate(base: &Node, zone: &Node) -> Result<Option<f64>> {
-    let frame =
-        [zone, base].into_iter().find_map(|node| node.labelled("RotatingCoordinates_t").next());
-    let Some((frame, rate)) =
-        frame.and_then(|frame| Some((frame, frame.get("RotationRateVector")?)))
-    else {
-        return Ok(None);
-    };
-    let to_radians = Units::within(&[base, zone, frame, rate])?.map_or(1.0, |units| units.angle);
-    Ok(rate.first_number()?.map(|rate| rate * to_radians))
 }
 
 /// Says that a step's grid is a deformed one.

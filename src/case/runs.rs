@@ -19,12 +19,53 @@ pub(crate) fn record(
     runs.put(descriptor(&name, &format!("{} {command}{lines}", program())));
 }
 
-/// The settings of the last such command under a base.
-pub(crate) fn last(base: &Node, command: &str) -> Option<Vec<(String, String)>> {
-    let mut texts = base.get(RUNS)?.children.iter().rev().filter_map(|run| run.text().ok());
-    let text = texts.find(|text| {
-        text.lines().next().and_then(|line| line.rsplit(' ').next()) == Some(command)
-    })?;
-    let settings = text.lines().filter_map(|line| line.split_once(" = "));
-    Some(settings.map(|(key, value)| (key.into(), value.into())).collect())
+/// A command that changed the case.
+pub(crate) struct Run {
+    pub command: String,
+    pub settings: Vec<(String, String)>,
+}
+
+impl Run {
+    pub(crate) fn setting(&self, name: &str) -> Option<&str> {
+        self.settings.iter().find(|setting| setting.0 == name).map(|setting| setting.1.as_str())
+    }
+}
+
+/// The commands under a base, oldest first.
+pub(crate) fn all(base: &Node) -> Vec<Run> {
+    let read = |text: String| {
+        // The first line is the program, its version and the command.
+        let command = text
+            .lines()
+            .next()
+            .and_then(|line| line.splitn(3, ' ').nth(2))
+            .unwrap_or_default()
+            .to_owned();
+        let settings = text.lines().filter_map(|line| line.split_once(" = "));
+        Run { command, settings: settings.map(|(key, value)| (key.into(), value.into())).collect() }
+    };
+    let nodes = base.get(RUNS).into_iter().flat_map(|runs| &runs.children);
+    nodes.filter_map(|run| run.text().ok()).map(read).collect()
+}
+
+pub(crate) fn last(base: &Node, command: &str) -> Option<Run> {
+    all(base).into_iter().rfind(|run| run.command == command)
+}
+
+/// The command that makes a grid.
+pub(crate) const MESH: &str = "mesh";
+
+/// The numbers of a setting that the grid was made with; none for an imported grid.
+pub(crate) fn mesh_setting(root: &Node, name: &str) -> crate::Result<Option<Vec<f64>>> {
+    let run = super::layout::flow_bases(root).first().and_then(|base| last(base, MESH));
+    let Some(text) = run.as_ref().and_then(|run| run.setting(name)) else { return Ok(None) };
+    let numbers =
+        text.split(',').map(|part| part.parse().ok().filter(|number| (0.0..1e9).contains(number)));
+    let unreadable = || super::damaged("/Flow/Runs", format!("the mesh's {name} cannot be read"));
+    numbers.collect::<Option<Vec<f64>>>().map(Some).ok_or_else(unreadable)
+}
+
+/// In inches; unknown for an imported grid.
+pub(crate) fn meshed_gap(root: &Node) -> crate::Result<Option<f64>> {
+    Ok(mesh_setting(root, "tip-gap")?.map(|gap| gap[0]))
 }

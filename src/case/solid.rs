@@ -10,9 +10,9 @@ use super::blade::{self, STRUCTURE, State};
 use super::nodes::{self, group, word};
 use super::{boundary, layout, zone};
 use crate::Result;
-use crate::grid::Point;
 use crate::grid::element::{Element, outer_faces};
-use crate::transfer::Surface;
+use crate::grid::{Point, Surface};
+
 use crate::tree::Node;
 
 const RESULTS: &str = "Results";

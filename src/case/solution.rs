@@ -105,15 +105,11 @@ impl<'a> Solution<'a> {
         self.arrays().find(|array| array.name == name)
     }
 
-    /// What a quantity's numbers are multiplied by to give SI, if the file says.
-    pub(crate) fn to_si(self, name: &str) -> Result<Option<f64>> {
-        let derived = Node::new(name, "DataArray_t");
-        super::units::to_si(&[
-            self.zone.base,
-            self.zone.node,
-            self.node,
-            self.array(name).unwrap_or(&derived),
-        ])
+    /// How an array becomes SI, if the file says.
+    pub(crate) fn conversion(&self, name: &str) -> Result<Option<super::units::Conversion>> {
+        let scope = [self.zone.base, self.zone.node, self.node];
+        self.array(name)
+            .map_or(Ok(None), |array| super::units::conversion(&[&scope[..], &[array]].concat()))
     }
 
     pub(crate) fn path(&self) -> String {

@@ -3,6 +3,7 @@
 use super::motion::{self, RigidMotion};
 use super::nodes::{array, word};
 use super::solution::{MOST_LEVELS, solution_node};
+use super::solved_at::FlowEnding;
 use super::steps::{self, NewStep, Pointer, Step};
 use super::zone::{GRID, grid_node, read_core};
 use super::{Editor, Location, Solution, Zone, layout, solution, state};
@@ -82,7 +83,22 @@ impl<'a> Zone<'a> {
         })
     }
 
-    /// The solution of a name or a step, or else the newest with a whole flow, and the name of its grid.
+    /// The name of the grid that a solution stands on.
+    pub(crate) fn grid_of(&self, solution: &str) -> Result<String> {
+        let step = Pointer::Solution
+            .targets(self.node)?
+            .iter()
+            .rposition(|name| name.as_deref() == Some(solution));
+        Ok(step.map_or(Ok(GRID), |step| self.grid_name_at(step))?.to_owned())
+    }
+
+    /// The grid of the last step.
+    pub(crate) fn newest_grid(&self) -> Result<String> {
+        Ok(Pointer::Grid.targets(self.node)?.pop().flatten().unwrap_or(GRID.into()))
+    }
+
+    /// The solution of a name or a step, and the name of its grid. Without either it is the newest with
+    /// a whole flow, and one that has diverged or stalled only if there is no other.
     pub(crate) fn choose_flow(
         &self,
         name: Option<&str>,
@@ -102,7 +118,9 @@ impl<'a> Zone<'a> {
             (None, Some(step)) => self.solution_at(step)?,
             (None, None) => {
                 let newest_first = stepped.iter().rev().flatten().filter_map(|name| named(name));
-                newest_first.chain(all.iter().rev().copied()).find(state::is_complete)
+                let whole =
+                    newest_first.chain(all.iter().rev().copied()).filter(state::is_complete);
+                whole.min_by_key(|own| FlowEnding::of(own.node).is_some_and(FlowEnding::is_failure))
             }
         };
         let solution = chosen.ok_or_else(|| {
@@ -119,9 +137,11 @@ impl<'a> Zone<'a> {
             }
             .at(self.path())
         })?;
-        let step =
-            step.or(stepped.iter().rposition(|name| name.as_deref() == Some(solution.name())));
-        Ok((solution, step.map_or(Ok(GRID), |step| self.grid_name_at(step))?.to_owned()))
+        let grid = step.map_or_else(
+            || self.grid_of(solution.name()),
+            |step| self.grid_name_at(step).map(String::from),
+        );
+        Ok((solution, grid?))
     }
 }
 
@@ -170,8 +190,8 @@ impl ZoneStep {
                 .into_iter()
                 .zip(self.grid_velocity.into_iter().flatten())
                 .take(physical);
-            let velocities =
-                given.map(|(name, values)| Ok(unscaled(zone, array(name, at_vertices(values)?))));
+            let velocities = given
+                .map(|(name, values)| Ok(in_grid_units(zone, array(name, at_vertices(values)?))));
             nodes.push(
                 motion::deformation_node(name(Pointer::ArbitraryMotion))
                     .with_children(velocities.collect::<Result<Vec<_>>>()?),
@@ -181,7 +201,13 @@ impl ZoneStep {
             let arrays =
                 grid.xyz.into_iter().take(physical).map(at_vertices).collect::<Result<Vec<_>>>()?;
             let mut node = grid_node(name(Pointer::Grid), arrays);
-            scale_like(&mut node.children, zone.node.get(GRID), zone);
+            match zone.has_plain_grid() {
+                true => scale_like(&mut node.children, zone.node.get(GRID), zone),
+                false => {
+                    node.children =
+                        node.children.into_iter().map(|own| in_grid_units(zone, own)).collect()
+                }
+            }
             nodes.push(node);
         }
         nodes.extend(
@@ -245,6 +271,25 @@ fn scale_like(arrays: &mut [Node], model: Option<&Node>, zone: &Zone) {
             Some(old) => inherited.chain(&old.children).for_each(|child| array.put(child.clone())),
             None => *array = unscaled(zone, array.clone()),
         }
+    }
+}
+
+/// States that an array's lengths are the grid's, and its times seconds.
+fn in_grid_units(zone: &Zone, array: Node) -> Node {
+    use super::nodes::{conversion, exponents, units};
+    let (Ok(Some(metres)), Some(powers)) =
+        (zone.length_in_metres(), super::units::powers(&array.name))
+    else {
+        return unscaled(zone, array);
+    };
+    let array =
+        array.with_children([word("DataClass", "NormalizedByDimensional"), exponents(powers)]);
+    match layout::is_ours(zone.base) {
+        true => array.with_children([conversion(metres / crate::units::FOOT)]),
+        false => array.with_children([
+            units(["Kilogram", "Meter", "Second", "Kelvin", "Radian"]),
+            conversion(metres),
+        ]),
     }
 }
 

@@ -165,6 +165,20 @@ pub(crate) fn write(base: &mut Node, keep: usize, steps: &[NewStep]) -> Result<(
     Ok(())
 }
 
+/// Gives each step, counted from 0, the node that `new` makes of the name of its present one.
+pub(crate) fn repoint(
+    zone: &mut Node,
+    pointer: Pointer,
+    new: impl Fn(usize, String) -> String,
+) -> Result<()> {
+    let Some(array) = pointer.array(zone) else { return Ok(()) };
+    let names: Vec<String> =
+        unpadded(array)?.into_iter().enumerate().map(|(step, old)| new(step, old)).collect();
+    let array = array.clone().with_data(padded(&names));
+    labelled_or_new(zone, "ZoneIterativeData").put(array);
+    Ok(())
+}
+
 /// Gives our other bases the flow's steps. VTK puts a base without any at time 0, and would then
 /// open the case at a time at which the flow is not there.
 pub(crate) fn share(root: &mut Node) {

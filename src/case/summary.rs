@@ -6,10 +6,14 @@ use serde::Serialize;
 
 use super::analysis::{self, StructureSummary};
 use super::blade::{self, BladeSummary};
+use super::setup::{Fact, Setup};
+use super::solved_at::{self, FlowEnding};
 use super::steps::{self, Pointer};
-use super::{Zone, archive, layout, units, zone};
+use super::{Zone, archive, layout, zone};
 use crate::Result;
+use crate::grid::MachineAxis;
 use crate::tree::Node;
+use crate::units::{Quantity, UnitSystem, figure};
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Summary {
@@ -25,6 +29,11 @@ pub(crate) struct Summary {
     pub interfaces: usize,
     pub length_unit_m: Option<f64>,
     pub reference: Option<ReferenceState>,
+    /// What the zones turn about or repeat round, and its point nearest to the origin in the grid's units.
+    pub axis: [f64; 3],
+    pub axis_point: [f64; 3],
+    #[serde(skip)]
+    pub machine_axis: MachineAxis,
     pub bases: Vec<BaseSummary>,
     pub blade: Option<BladeSummary>,
     pub structure: Option<StructureSummary>,
@@ -33,12 +42,12 @@ pub(crate) struct Summary {
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct ReferenceState {
+    /// The totals.
     pub pressure_pa: Option<f64>,
     pub temperature_k: Option<f64>,
     pub mach: Option<f64>,
-    /// Whether the case came in feet, pounds and Rankine.
-    #[serde(skip)]
-    pub imperial: bool,
+    pub gamma: Option<f64>,
+    pub gas_constant_j_kg_k: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -61,7 +70,11 @@ pub(crate) struct ZoneSummary {
     pub size: Vec<usize>,
     pub points: usize,
     pub cells: usize,
+    /// Right-handed about the axis.
     pub rotation_rate_rad_s: Option<f64>,
+    /// From 1 at the inlet.
+    pub row: Option<usize>,
+    pub blades: Option<f64>,
     /// The distinct angles of its periodic connections.
     pub periodic_angles_rad: Vec<f64>,
 }
@@ -72,6 +85,11 @@ pub(crate) struct SolutionSummary {
     pub location: String,
     pub level: usize,
     pub fields: Vec<String>,
+    /// Of the solver's own.
+    pub ending: Option<&'static str>,
+    /// Of the fastest row, as it was solved, without its sign.
+    pub speed_rpm: Option<f64>,
+    pub exit_pressure_pa: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -92,20 +110,76 @@ pub(crate) struct FileSummary {
     pub exact: bool,
 }
 
-impl Summary {
-    pub(crate) fn of(root: &Node) -> Result<Self> {
-        Ok(Self { files: files(root)?, ..Self::without_files(root)? })
+fn listed<const N: usize>(parts: [Option<String>; N]) -> String {
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+impl ReferenceState {
+    pub(crate) fn show(&self, system: UnitSystem) -> String {
+        listed([
+            self.pressure_pa
+                .map(|own| format!("total pressure {}", system.show(own, Quantity::Pressure))),
+            self.temperature_k.map(|own| {
+                format!("total temperature {}", system.show(own, Quantity::Temperature))
+            }),
+            self.mach.map(|mach| format!("Mach {}", figure(mach))),
+        ])
     }
 
-    /// For a tree that is not written yet, whose checksums are still to be taken.
-    pub(crate) fn without_files(root: &Node) -> Result<Self> {
+    pub(crate) fn show_gas(&self, system: UnitSystem) -> String {
+        listed([
+            self.gamma.map(|gamma| format!("gamma {}", figure(gamma))),
+            self.gas_constant_j_kg_k
+                .map(|own| format!("gas constant {}", system.show(own, Quantity::GasConstant))),
+        ])
+    }
+}
+
+impl SolutionSummary {
+    /// What it was solved at, and how its run ended.
+    pub(crate) fn show_point(&self, system: UnitSystem) -> String {
+        listed([
+            self.speed_rpm.map(|rpm| format!("{} rpm", figure(rpm))),
+            self.exit_pressure_pa
+                .map(|own| format!("exit {}", system.show(own, Quantity::Pressure))),
+            self.ending.map(|ending| ending.replace('_', " ")),
+        ])
+    }
+}
+
+impl Summary {
+    pub(crate) fn of(root: &Node) -> Result<Self> {
+        let setup = Setup::read(root).unwrap_or_default();
+        let is_listed = |base: &&Node| !(base.name == layout::ARCHIVE && layout::is_ours(base));
+        let (axis, flow) = (setup.axis, layout::flow_bases(root));
+        let of_base = |node: &Node| {
+            base(node, flow.iter().any(|own| own.name == node.name).then_some(&setup))
+        };
+        Ok(Self {
+            files: files(root)?,
+            reference: flow.first().and_then(|base| reference(base, &setup)),
+            axis: axis.direction.into(),
+            axis_point: axis.centre.into(),
+            machine_axis: axis,
+            bases: root
+                .labelled("CGNSBase_t")
+                .filter(is_listed)
+                .map(of_base)
+                .collect::<Result<_>>()?,
+            blade: blade::summary(root)?,
+            structure: analysis::summary(root)?,
+            ..Self::of_grid(root)?
+        })
+    }
+
+    /// Only the format and the counts of the flow grid.
+    pub(crate) fn of_grid(root: &Node) -> Result<Self> {
         let zones = zone::flow_zones(root)?;
         // A damaged connection is for `check` to report.
         let sides: Vec<_> =
             zones.iter().flat_map(|zone| zone.connections().unwrap_or_default()).collect();
         let periodic = sides.iter().filter(|side| side.periodicity.is_some()).count();
         let stamp = root.labelled("CGNSLibraryVersion_t").next().map(Node::numbers).transpose()?;
-        let is_listed = |base: &&Node| !(base.name == layout::ARCHIVE && layout::is_ours(base));
         Ok(Self {
             layout_version: layout::version(root)?,
             cgns_version: stamp.and_then(|stamp| Some((stamp.first()? * 1e3).round() / 1e3)),
@@ -116,19 +190,7 @@ impl Summary {
             periodic_connections: periodic.div_ceil(2),
             interfaces: zones.iter().map(|zone| zone.interfaces().map_or(0, |all| all.len())).sum(),
             length_unit_m: zones.first().map(Zone::length_in_metres).transpose()?.flatten(),
-            reference: layout::flow_bases(root)
-                .first()
-                .map(|base| reference(base))
-                .transpose()?
-                .flatten(),
-            bases: root
-                .labelled("CGNSBase_t")
-                .filter(is_listed)
-                .map(base)
-                .collect::<Result<_>>()?,
-            blade: blade::summary(root)?,
-            structure: analysis::summary(root)?,
-            files: vec![],
+            ..Self::default()
         })
     }
 }
@@ -148,24 +210,26 @@ fn files(root: &Node) -> Result<Vec<FileSummary>> {
     Ok(archive::entries(root)?.into_iter().map(summary).collect())
 }
 
-fn reference(base: &Node) -> Result<Option<ReferenceState>> {
-    let Some(state) = base.labelled("ReferenceState_t").next() else { return Ok(None) };
-    let in_si = |name: &str| -> Result<Option<f64>> {
-        let Some(array) = state.get(name) else { return Ok(None) };
-        Ok(array
-            .first_number()?
-            .zip(units::to_si(&[base, state, array])?)
-            .map(|(value, scale)| value * scale))
+/// What the file states in known units.
+fn reference(base: &Node, setup: &Setup) -> Option<ReferenceState> {
+    let stated = |fact: Fact, value: f64| {
+        let is_known =
+            !setup.assumed.contains(&Fact::Units) || [Fact::Mach, Fact::Gamma].contains(&fact);
+        (layout::is_ours(base) || is_known && !setup.assumed.contains(&fact))
+            .then_some(crate::units::tidy(value))
     };
-    Ok(Some(ReferenceState {
-        pressure_pa: in_si("Pressure")?,
-        temperature_k: in_si("Temperature")?,
-        mach: state.number_at("Mach")?,
-        imperial: units::is_imperial(base)?,
-    }))
+    let owners = [base].into_iter().chain(base.labelled("Zone_t").take(1));
+    owners.flat_map(|own| own.labelled("ReferenceState_t")).next().map(|_| ReferenceState {
+        pressure_pa: stated(Fact::TotalPressure, setup.reference.total_pressure),
+        temperature_k: stated(Fact::TotalTemperature, setup.reference.total_temperature),
+        mach: stated(Fact::Mach, setup.reference.mach),
+        gamma: stated(Fact::Gamma, setup.gas.gamma),
+        gas_constant_j_kg_k: stated(Fact::GasConstant, setup.gas.constant),
+    })
 }
 
-fn base(base: &Node) -> Result<BaseSummary> {
+/// `setup` is there for a base of the flow.
+fn base(base: &Node, setup: Option<&Setup>) -> Result<BaseSummary> {
     let zones = || base.labelled("Zone_t");
     let mut boundaries = BTreeMap::new();
     for condition in
@@ -197,9 +261,9 @@ fn base(base: &Node) -> Result<BaseSummary> {
             .filter_map(|path| base.get(path))
             .map(Node::text)
             .collect::<Result<_>>()?,
-        zones: zones().map(|node| zone_summary(base, node)).collect::<Result<_>>()?,
+        zones: zones().map(|node| zone_summary(base, node, setup)).collect::<Result<_>>()?,
         boundaries,
-        solutions: solutions.map(solution).collect::<Result<_>>()?,
+        solutions: solutions.map(|node| solution(base, node, setup)).collect::<Result<_>>()?,
         steps: steps::moments(base).unwrap_or_default().into_iter().enumerate().map(step).collect(),
         history_cycles: history
             .map(Node::first_number)
@@ -209,9 +273,12 @@ fn base(base: &Node) -> Result<BaseSummary> {
     })
 }
 
-fn zone_summary(base: &Node, node: &Node) -> Result<ZoneSummary> {
+fn zone_summary(base: &Node, node: &Node, setup: Option<&Setup>) -> Result<ZoneSummary> {
     let name = node.name.clone();
-    let rotation_rate_rad_s = super::motion::frame_rate(base, node)?;
+    let own = setup.and_then(|setup| setup.zone_named(&name));
+    let (row, blades) = (own.map(|own| own.row + 1), own.and_then(|own| own.blades));
+    let rotation_rate_rad_s =
+        own.map_or_else(|| super::setup::rate_alone(base, node), |own| own.frame_rate);
     let Some(zone) = Zone::new(base, node)? else {
         let counts = node.integers()?;
         let [points, cells] =
@@ -223,6 +290,8 @@ fn zone_summary(base: &Node, node: &Node) -> Result<ZoneSummary> {
             points,
             cells,
             rotation_rate_rad_s,
+            row,
+            blades,
             periodic_angles_rad: vec![],
         });
     };
@@ -239,12 +308,20 @@ fn zone_summary(base: &Node, node: &Node) -> Result<ZoneSummary> {
         points: zone.size.iter().product(),
         cells: zone.cells().iter().product(),
         rotation_rate_rad_s,
+        row,
+        blades,
         periodic_angles_rad: angles,
     })
 }
 
-fn solution(node: &Node) -> Result<SolutionSummary> {
+fn solution(base: &Node, node: &Node, setup: Option<&Setup>) -> Result<SolutionSummary> {
+    let fastest = setup.map_or(0.0, |setup| {
+        solved_at::fastest_rpm(&zone::structured_zones(base).unwrap_or_default(), &node.name, setup)
+    });
     Ok(SolutionSummary {
+        ending: FlowEnding::of(node).map(FlowEnding::name),
+        speed_rpm: (fastest > 0.0).then_some(fastest),
+        exit_pressure_pa: solved_at::exit_pressure(node),
         name: node.name.clone(),
         location: node.get("GridLocation").map(Node::text).transpose()?.unwrap_or("Vertex".into()),
         level: super::solution::read_level(node, "")

@@ -44,15 +44,44 @@ pub(crate) fn read_first(parent: &Node, name: &str, columns: &[&str]) -> Result<
     read(parent, name, columns)?.into_iter().next().ok_or_else(missing)
 }
 
-/// A hash of all that a result depends on.
-pub(crate) fn key(inputs: impl std::fmt::Debug) -> String {
-    format!("{:016x}", xxhash_rust::xxh3::xxh3_64(format!("{inputs:?}").as_bytes()))
+/// A hash of the named values that a result depends on.
+///
+/// Case files keep these, so a change of what goes in needs a new version and a migration.
+pub(crate) struct Key(xxhash_rust::xxh3::Xxh3Default);
+
+impl Key {
+    pub(crate) fn new(subject: &str, version: u32) -> Self {
+        Self(Default::default()).text(subject, &version.to_string())
+    }
+
+    pub(crate) fn text(mut self, name: &str, text: &str) -> Self {
+        self.0.update(format!("{name}={text}\n").as_bytes());
+        self
+    }
+
+    /// Nine digits count, so that a change of units and back keeps the key.
+    pub(crate) fn numbers(self, name: &str, values: impl IntoIterator<Item = f64>) -> Self {
+        let digits = |value: f64| format!("{:.8e},", if value.abs() < 1e-14 { 0.0 } else { value });
+        self.text(name, &values.into_iter().map(digits).collect::<String>())
+    }
+
+    pub(crate) fn finish(&self) -> String {
+        format!("{:016x}", self.0.digest())
+    }
 }
 
 pub(crate) fn keyed(name: &str, key: &str) -> Node {
     group(name, [descriptor(KEY, key)])
 }
 
+pub(crate) fn key_of(record: &Node) -> Option<String> {
+    record.get(KEY)?.text().ok()
+}
+
+pub(crate) fn put_key(record: &mut Node, key: &str) {
+    record.put(descriptor(KEY, key));
+}
+
 pub(crate) fn has_key(record: &Node, key: &str) -> bool {
-    record.get(KEY).is_some_and(|own| own.text().is_ok_and(|own| own == key))
+    key_of(record).is_some_and(|own| own == key)
 }

@@ -1,6 +1,7 @@
 //! A structured zone: its size, its grids and what hangs under it.
 
 use super::nodes::{self, array, descriptor, word};
+use super::units::{self, Conversion};
 use super::{Boundary, Connection, Solution, damaged, layout, solution};
 use crate::grid::{Axis, Coordinates, Range, Reals, indices, offset, show_size};
 use crate::tree::{Data, Node};
@@ -123,14 +124,44 @@ impl<'a> Zone<'a> {
 
     /// The length in metres of one unit of the coordinates, if the file says.
     pub fn length_in_metres(&self) -> Result<Option<f64>> {
-        let Some(grid) = self.node.get(GRID) else { return Ok(None) };
-        let Some(array) = grid.get("CoordinateR").or(grid.get(COORDINATES[0])) else {
-            return Ok(None);
+        // The zones of a base meet in one space, so the first one's unit serves for all.
+        let first = self.base.labelled("Zone_t").next();
+        let unit = |zone: &Node| {
+            let Some(grid) = zone.get(GRID) else { return Ok(None) };
+            let Some(array) = grid.get("CoordinateR").or(grid.get(COORDINATES[0])) else {
+                return Ok(None);
+            };
+            Ok(units::conversion(&[self.base, zone, grid, array])?.map(|own| own.scale))
         };
-        super::units::to_si(&[self.base, self.node, grid, array])
+        let own: Result<Option<f64>> = unit(self.node);
+        match first.filter(|_| matches!(own, Ok(Some(_)))) {
+            Some(first) => Ok(unit(first)?.or(own?)),
+            None => own,
+        }
     }
 
-    /// The original grid, in the numbers that the file holds.
+    /// How a coordinate's numbers become the zone's unit of length, or radians, unless they are so already.
+    fn conversion_of(&self, grid: &Node, array: &Node) -> Result<Option<Conversion>> {
+        let unit =
+            if array.name == "CoordinateTheta" { Some(1.0) } else { self.length_in_metres()? };
+        let both = units::conversion(&[self.base, self.node, grid, array])?.zip(unit);
+        let own = both
+            .map(|(own, unit)| Conversion { scale: own.scale / unit, offset: own.offset / unit });
+        Ok(own.filter(|own| own.offset != 0.0 || (own.scale - 1.0).abs() > 1e-12))
+    }
+
+    /// Whether its x, y and z are stored as the numbers that [`coordinates`](Self::coordinates) gives.
+    pub(crate) fn has_plain_grid(&self) -> bool {
+        let is_plain = |grid: &Node, name| {
+            grid.get(name).is_some_and(|own| matches!(self.conversion_of(grid, own), Ok(None)))
+        };
+        self.node.get(GRID).is_some_and(|grid| {
+            COORDINATES[..self.physical_dimension()].iter().all(|name| is_plain(grid, name))
+        })
+    }
+
+    /// The original grid, in the unit of [`length_in_metres`](Self::length_in_metres). Those are the
+    /// file's own numbers, unless its coordinates have offsets or differ in their units.
     pub fn coordinates(&self) -> Result<Coordinates> {
         self.coordinates_of(GRID)
     }
@@ -149,7 +180,13 @@ impl<'a> Zone<'a> {
             let path = format!("{path}/{name}");
             let array =
                 node.get(name).ok_or_else(|| damaged(&path, "the coordinate is missing"))?;
-            read_core(array, self.size, rind, &path)
+            let values = read_core(array, self.size, rind, &path)?;
+            Ok(match self.conversion_of(node, array)? {
+                Some(own) => Reals::F64(
+                    values.into_f64().into_iter().map(|value| own.apply(value)).collect(),
+                ),
+                None => values,
+            })
         };
         if node.get("CoordinateTheta").is_some() && node.get("CoordinateR").is_some() {
             return self.cylindrical_grid(node, read);
@@ -169,12 +206,10 @@ impl<'a> Zone<'a> {
                 Error::unsupported("spherical coordinates are not read", cure).at(self.path())
             );
         }
-        let to_radians = super::units::Units::within(&[self.base, self.node, grid])?
-            .map_or(1.0, |units| units.angle);
+
         let (radius, theta) = (read("CoordinateR")?, read("CoordinateTheta")?);
         let mut arrays = Vec::from([f64::cos, f64::sin].map(|part| {
-            radius
-                .alike((0..radius.len()).map(|at| radius.at(at) * part(theta.at(at) * to_radians)))
+            radius.alike((0..radius.len()).map(|at| radius.at(at) * part(theta.at(at))))
         }));
         match grid.get("CoordinateX") {
             Some(_) => arrays.insert(0, read("CoordinateX")?),

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::map::{self, inches};
-use super::{Outcome, Output};
-use crate::{DeformOptions, Deformed, Result};
+use super::map::{self, length};
+use super::{Outcome, Output, quantity};
+use crate::{DeformOptions, Deformed, Result, UnitSystem};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -20,19 +20,19 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N")]
     mode: Option<usize>,
     /// The mode's largest motion [default: 0.1% of the blade's size]
-    #[arg(long, value_name = "INCHES")]
+    #[arg(long, value_name = "INCHES", value_parser = quantity::inches)]
     amplitude: Option<f64>,
     /// The inter-blade phase angle: each blade's lead, right-handed about +x [default: the mode's own]
-    #[arg(long, value_name = "DEGREES")]
+    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees)]
     phase: Option<f64>,
     /// That angle as a number of waves round the annulus
     #[arg(long, value_name = "N")]
     nodal_diameter: Option<i32>,
     /// The moment in the mode's cycle, after that of its largest motion [default: 0]
-    #[arg(long, value_name = "DEGREES")]
+    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees)]
     instant: Option<f64>,
     /// Turn the tip towards the axial direction by this angle, with no structure
-    #[arg(long, value_name = "DEGREES")]
+    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees)]
     untwist: Option<f64>,
     #[command(flatten)]
     structure: map::Structure,
@@ -56,7 +56,8 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
     let map = structure.options(computing.start()?);
     let options =
         DeformOptions { map, factor, mode, amplitude, phase, nodal_diameter, instant, untwist };
-    let deformed = crate::deform(&mut output.edit(&case)?, &options)?;
+    let mut editor = output.edit(&case)?;
+    let deformed = crate::deform(&mut editor, &options)?;
     output.warn(&deformed.warnings);
     let value = json!({
         "step": deformed.step + 1,
@@ -70,27 +71,28 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         "mapping": deformed.mapped.as_ref().map(map::for_programs),
         "warnings": deformed.warnings,
     });
-    output.result(&value, || for_people(&deformed))
+    output.result(&value, || for_people(&deformed, output.units(editor.case())))
 }
 
-fn for_people(deformed: &Deformed) -> String {
+fn for_people(deformed: &Deformed, system: UnitSystem) -> String {
+    let show = |metres| length(metres, system);
     let made = format!(
         "Step {} has the grid {}, whose points move by up to {}.\nThe most squeezed cell keeps {:.0}% of its size.\n",
         deformed.step + 1,
         deformed.grid,
-        inches(deformed.max_displacement),
+        show(deformed.max_displacement),
         100.0 * deformed.smallest_jacobian_ratio,
     );
     let lines = [
-        deformed.mapped.as_ref().map(map::fit_for_people),
+        deformed.mapped.as_ref().map(|mapped| map::fit_for_people(mapped, system)),
         Some(made),
         deformed.tip_gap.map(|[before, after]| {
-            format!("The least tip gap goes from {} to {}.\n", inches(before), inches(after))
+            format!("The least tip gap goes from {} to {}.\n", show(before), show(after))
         }),
         (deformed.root_correction > 1e-3 * deformed.max_displacement).then(|| {
             format!(
                 "The root is moved by up to {} to stay on the hub.\n",
-                inches(deformed.root_correction)
+                show(deformed.root_correction)
             )
         }),
         (deformed.phase != 0.0).then(|| {

@@ -30,16 +30,20 @@ pub(super) struct Arguments {
     /// Replace files that exist with other content
     #[arg(long)]
     force: bool,
+    /// Write a PLOT3D solution's values as they are stored, and not over the free stream's
+    #[arg(long)]
+    stored_values: bool,
     #[command(flatten)]
     dialect: DialectFlags,
 }
 
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
-    let Arguments { case, output: folder, format, force, dialect } = arguments;
+    let Arguments { case, output: folder, format, force, stored_values, dialect } = arguments;
     let options = ExportOptions {
         format,
         dialect: dialect.hints(),
         force,
+        stored_values,
         progress: output.byte_progress("exporting"),
     };
     let exported = crate::export(&output.open(case)?, &folder, &options)?;

@@ -17,7 +17,7 @@ pub(super) struct Arguments {
     /// The case file, or the folder for several [default: <casename>.cgns]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
-    /// Give or replace an ADPAC input keyword, as in PREF=2116.2 or 'RPM(2)=9500'
+    /// Give or replace a setting, as `set` does: PREF=2116.2, 'RPM(2)=9500', gas=co2
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = super::setting)]
     settings: Vec<(String, String)>,
     /// Keep the text of formatted PLOT3D files, so that they too come back byte for byte
@@ -46,6 +46,8 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         archive_unreadable: arguments.archive_unreadable,
         hints: arguments.dialect.hints(),
         open: output.open_options(),
+        listener: Some(output.listener()),
+        units: output.units,
         progress: output.byte_progress("importing"),
     };
     let cases = crate::import(&arguments.paths, &options)?;

@@ -1,6 +1,5 @@
 //! `info`
 
-use std::f64::consts::TAU;
 use std::path::PathBuf;
 
 use super::output::{counted, figure, short_table, table};
@@ -9,8 +8,9 @@ use crate::Result;
 use crate::case::summary::{
     BaseSummary, FileSummary, SolutionSummary, StepSummary, Summary, ZoneSummary,
 };
-use crate::case::units::{FOOT, INCH, PSF, RANKINE};
+use crate::grid::MachineAxis;
 use crate::grid::show_size;
+use crate::units::{Quantity, RPM, UnitSystem, length_unit};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -20,11 +20,11 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
     let case = output.open(&arguments.case)?;
-    let summary = Summary::of(case.root()).map_err(|error| case.blame(error))?;
+    let (summary, system) = (case.summary()?, output.units(&case));
     output.result(&summary, || {
         let mut text = format!("{}{}\n", arguments.case.display(), headline(&summary));
-        text += &table(facts(&summary, crate::tree::is_adf(&arguments.case)));
-        text += &bases(&summary.bases);
+        text += &table(facts(&summary, system, crate::tree::is_adf(&arguments.case)));
+        text += &bases(&summary.bases, &summary.machine_axis, system);
         text + &section("Archived files", summary.files.iter().map(file))
     })
 }
@@ -46,31 +46,12 @@ pub(super) fn headline(summary: &Summary) -> String {
     if parts.is_empty() { String::new() } else { format!(": {}", parts.join(", ")) }
 }
 
-fn facts(summary: &Summary, is_adf: bool) -> Vec<[String; 2]> {
+fn facts(summary: &Summary, system: UnitSystem, is_adf: bool) -> Vec<[String; 2]> {
     let length = summary.length_unit_m.map(|metres| {
-        let known = [
-            (INCH, "inches"),
-            (FOOT, "feet"),
-            (1.0, "metres"),
-            (1e-2, "centimetres"),
-            (1e-3, "millimetres"),
-        ];
-        let name = known.iter().find(|unit| (metres / unit.0 - 1.0).abs() < 1e-4);
-        name.map_or_else(|| format!("units of {} m", figure(metres)), |unit| unit.1.into())
-    });
-    let reference = summary.reference.as_ref().map(|state| {
-        let [pressure, temperature] = if state.imperial {
-            [(PSF, "lbf/ft2"), (RANKINE, "R")]
-        } else {
-            [(1.0, "Pa"), (1.0, "K")]
-        };
-        let show = |value: Option<f64>, (size, unit): (f64, &str)| {
-            value.map(|value| format!("{} {unit}", figure(value / size)))
-        };
-        let mach = state.mach.map(|mach| format!("Mach {}", figure(mach)));
-        let parts =
-            [show(state.pressure_pa, pressure), show(state.temperature_k, temperature), mach];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+        length_unit(metres).map_or_else(
+            || format!("units of {}", system.show(metres, Quantity::Length)),
+            |unit| unit[1].into(),
+        )
     });
     let format = summary.cgns_version.map(|version| match summary.layout_version {
         Some(layout) => format!("CGNS {version}, case layout {layout}"),
@@ -80,9 +61,10 @@ fn facts(summary: &Summary, is_adf: bool) -> Vec<[String; 2]> {
     let rows = [
         ("Format", format),
         ("Lengths", length),
-        ("Reference", reference),
-        ("Blade", summary.blade.as_ref().map(ToString::to_string)),
-        ("Structure", summary.structure.as_ref().map(ToString::to_string)),
+        ("Reference", summary.reference.as_ref().map(|state| state.show(system))),
+        ("Gas", summary.reference.as_ref().map(|state| state.show_gas(system))),
+        ("Blade", summary.blade.as_ref().map(|blade| blade.show(system))),
+        ("Structure", summary.structure.as_ref().map(|structure| structure.show(system))),
     ];
     rows.into_iter()
         .filter_map(|(name, text)| Some([name.into(), text.filter(|text| !text.is_empty())?]))
@@ -95,7 +77,8 @@ fn section<const N: usize>(title: &str, rows: impl Iterator<Item = [String; N]>)
 }
 
 /// Some programs write a base for each time step; those that look like the one before share its text.
-fn bases(bases: &[BaseSummary]) -> String {
+fn bases(bases: &[BaseSummary], axis: &MachineAxis, system: UnitSystem) -> String {
+    let base = |one: &BaseSummary| base(one, axis, system);
     let unnamed = |one: &BaseSummary| base(&BaseSummary { name: String::new(), ..one.clone() });
     let run = |run: &[BaseSummary]| {
         let others: Vec<&str> = run[1..].iter().map(|other| other.name.as_str()).collect();
@@ -110,7 +93,7 @@ fn bases(bases: &[BaseSummary]) -> String {
     bases.chunk_by(|a, b| !a.zones.is_empty() && unnamed(a) == unnamed(b)).map(run).collect()
 }
 
-fn base(base: &BaseSummary) -> String {
+fn base(base: &BaseSummary, axis: &MachineAxis, system: UnitSystem) -> String {
     let equations = if base.equations.is_empty() {
         String::new()
     } else {
@@ -124,19 +107,22 @@ fn base(base: &BaseSummary) -> String {
         )
     });
     [
-        section(&format!("Zones of {}{equations}", base.name), base.zones.iter().map(zone)),
+        section(
+            &format!("Zones of {}{equations}", base.name),
+            base.zones.iter().map(|own| zone(own, axis)),
+        ),
         section(
             "Boundaries",
             base.boundaries.iter().map(|(name, count)| [name.clone(), count.to_string()]),
         ),
-        section("Solutions", base.solutions.iter().map(solution)),
+        section("Solutions", base.solutions.iter().map(|own| solution(own, system))),
         section("Steps", (1..).zip(&base.steps).map(step)),
         history.unwrap_or_default(),
     ]
     .concat()
 }
 
-fn zone(zone: &ZoneSummary) -> [String; 3] {
+fn zone(zone: &ZoneSummary, axis: &MachineAxis) -> [String; 3] {
     let size = match zone.structured {
         true => show_size(&zone.size),
         false => format!(
@@ -152,14 +138,19 @@ fn zone(zone: &ZoneSummary) -> [String; 3] {
     let speed = zone
         .rotation_rate_rad_s
         .filter(|&rate| rate != 0.0)
-        .map(|rate| format!("{} rpm about +x", figure(rate * 60.0 / TAU)));
+        .map(|rate| format!("{} rpm about {axis}", figure(rate / RPM)));
     [zone.name.clone(), size, angles.chain(speed).collect::<Vec<_>>().join(", ")]
 }
 
-fn solution(solution: &SolutionSummary) -> [String; 3] {
+fn solution(solution: &SolutionSummary, system: UnitSystem) -> [String; 4] {
     let level =
         if solution.level > 1 { format!(", level {}", solution.level) } else { String::new() };
-    [solution.name.clone(), format!("{}{level}", solution.location), solution.fields.join(" ")]
+    [
+        solution.name.clone(),
+        format!("{}{level}", solution.location),
+        solution.show_point(system),
+        solution.fields.join(" "),
+    ]
 }
 
 fn step((number, step): (usize, &StepSummary)) -> [String; 3] {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::output::{counted, figure, short_table};
-use super::{Outcome, Output};
-use crate::case::blade::METRES_PER_INCH;
-use crate::case::units::POUND_FORCE;
+use super::{Outcome, Output, quantity};
+use crate::convert::solid::is_same_file;
+use crate::units::{Quantity, UnitSystem};
 use crate::{Alignment, Error, LoadUnits, MapOptions, Mapped, MappedMode, Result};
 
 #[derive(clap::Args)]
@@ -60,13 +60,13 @@ pub(super) struct Structure {
     #[arg(long, value_name = "UNIT", value_parser = unit)]
     scale: Option<f64>,
     /// Turn it by these degrees about x, then y, then z
-    #[arg(long, value_name = "A,B,C", value_parser = triple, allow_hyphen_values = true)]
+    #[arg(long, value_name = "A,B,C", value_parser = angles, allow_hyphen_values = true)]
     rotate: Option<[f64; 3]>,
     /// Then shift it by these inches
-    #[arg(long, value_name = "X,Y,Z", value_parser = triple, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y,Z", value_parser = lengths, allow_hyphen_values = true)]
     shift: Option<[f64; 3]>,
     /// The mean distance beyond which a fit is refused [default: 1% of the blade's size]
-    #[arg(long, value_name = "INCHES")]
+    #[arg(long, value_name = "INCHES", value_parser = quantity::inches)]
     tolerance: Option<f64>,
 }
 
@@ -89,19 +89,18 @@ enum Units {
     LbfR,
 }
 
-fn triple(text: &str) -> Result<[f64; 3], &'static str> {
-    super::mesh::list(text).ok_or("expected three numbers, as in 0,90,-1.5")
+fn angles(text: &str) -> Result<[f64; 3], String> {
+    quantity::several(text, quantity::degrees, "three numbers, as in 0,90,-1.5")
 }
 
+fn lengths(text: &str) -> Result<[f64; 3], String> {
+    quantity::several(text, quantity::inches, "three numbers, as in 0,2mm,-1.5")
+}
+
+/// A unit alone is one of it.
 fn unit(text: &str) -> Result<f64, &'static str> {
-    Ok(match text {
-        "in" => 1.0,
-        "ft" => 12.0,
-        "mm" => 1e-3 / METRES_PER_INCH,
-        "cm" => 1e-2 / METRES_PER_INCH,
-        "m" => 1.0 / METRES_PER_INCH,
-        _ => text.parse().map_err(|_| "expected in, ft, mm, cm, m or a number")?,
-    })
+    let one = if text.starts_with(char::is_alphabetic) { "1" } else { "" };
+    quantity::inches(&format!("{one}{text}")).map_err(|_| "expected in, ft, mm, cm, m or a number")
 }
 
 impl Structure {
@@ -144,12 +143,9 @@ impl Structure {
 
 /// What would stop the loads from being written is found before the case changes.
 fn verify_target(path: &Path, inputs: &[&Path], force: bool) -> Result<()> {
-    let is_same = |input: &&Path| {
-        input.canonicalize().is_ok_and(|input| path.canonicalize().is_ok_and(|own| own == input))
-    };
     let folder = Path::new(".").join(path.parent().unwrap_or(path));
     match path.symlink_metadata() {
-        Ok(_) if inputs.iter().any(is_same) => {
+        Ok(_) if inputs.iter().any(|input| is_same_file(input, path)) => {
             Err(Error::usage("the loads would replace an input", "give --loads another name"))
         }
         Ok(_) if !force => Err(Error::invalid(
@@ -189,7 +185,8 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
     let written =
         loads.map(|path| format!("The loads are in {}.", path.display())).unwrap_or_default();
     output.result(&for_programs(&mapped), || {
-        format!("{}{}{written}", fit_for_people(&mapped), for_people(&mapped))
+        let system = output.units(editor.case());
+        format!("{}{}{written}", fit_for_people(&mapped, system), for_people(&mapped, system))
     })
 }
 
@@ -216,11 +213,11 @@ pub(super) fn for_programs(mapped: &Mapped) -> Value {
     })
 }
 
-pub(super) fn inches(metres: f64) -> String {
-    format!("{} in", figure(format!("{:.3e}", metres / METRES_PER_INCH).parse().unwrap_or(0.0)))
+pub(super) fn length(metres: f64, system: UnitSystem) -> String {
+    system.show_digits(metres, Quantity::Length, 4)
 }
 
-pub(super) fn fit_for_people(mapped: &Mapped) -> String {
+pub(super) fn fit_for_people(mapped: &Mapped, system: UnitSystem) -> String {
     let rotation = nalgebra::Matrix3::from(mapped.rotation);
     let angle = ((rotation.trace() - 1.0) / 2.0).clamp(-1.0, 1.0).acos().to_degrees();
     let turned = if rotation.determinant() < 0.0 {
@@ -235,17 +232,17 @@ pub(super) fn fit_for_people(mapped: &Mapped) -> String {
         counted(mapped.points, "point"),
         mapped.walls.join(", "),
         if mapped.aligned { "Aligned" } else { "Placed" },
-        inches(mapped.scale),
-        inches(crate::grid::Point::from(mapped.shift).norm()),
-        inches(mapped.rms_distance),
-        inches(mapped.max_distance),
+        length(mapped.scale, system),
+        length(crate::grid::Point::from(mapped.shift).norm(), system),
+        length(mapped.rms_distance, system),
+        length(mapped.max_distance, system),
     )
 }
 
-fn for_people(mapped: &Mapped) -> String {
+fn for_people(mapped: &Mapped, system: UnitSystem) -> String {
     let displacement = mapped
         .max_displacement
-        .map(|metres| format!("The wall moves by up to {}.\n", inches(metres)));
+        .map(|metres| format!("The wall moves by up to {}.\n", length(metres, system)));
     let mode = |(number, mode): (usize, &MappedMode)| {
         let diameter = mode.nodal_diameter.map(|count| format!("nodal diameter {count}"));
         let kind = if mode.is_complex { "complex" } else { "real" };
@@ -257,9 +254,10 @@ fn for_people(mapped: &Mapped) -> String {
         ]
     };
     let loads = mapped.loads.as_ref().map(|loads| {
-        let force = loads.structure_force.map(|newtons| figure(newtons / POUND_FORCE)).join(", ");
+        let (size, unit) = system.unit(Quantity::Force);
+        let force = loads.structure_force.map(|newtons| figure(newtons / size)).join(", ");
         format!(
-            "The pressure of {} puts a force of ({force}) lbf on the structure.\n",
+            "The pressure of {} puts a force of ({force}) {unit} on the structure.\n",
             loads.solution
         )
     });

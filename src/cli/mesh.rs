@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::output::{counted, table};
-use super::{Outcome, Output};
-use crate::case::blade::METRES_PER_INCH;
+use super::{Outcome, Output, quantity};
 use crate::grid::show_size;
+use crate::units::{Quantity, UnitSystem};
 use crate::{MeshOptions, MeshPreset, Meshed, MeshedBlock, Result, RotatingHub};
 
 #[derive(clap::Args)]
@@ -21,13 +21,13 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "NI,NJ,NK", value_parser = size)]
     size: Option<[usize; 3]>,
     /// The height of the first cell on a wall [default: for y+ = 40 at its centre]
-    #[arg(long, value_name = "INCHES", allow_negative_numbers = true)]
+    #[arg(long, value_name = "INCHES", value_parser = quantity::inches, allow_negative_numbers = true)]
     wall_spacing: Option<f64>,
     /// The stretch of the hub that turns, in inches [default: the blade's, with a small margin]
     #[arg(long, value_name = "X1,X2|all|none", value_parser = stretch, allow_hyphen_values = true)]
     rotating_hub: Option<RotatingHub>,
     /// The gap between tip and casing; 0 gives one block [default: the case's]
-    #[arg(long, value_name = "INCHES", allow_negative_numbers = true)]
+    #[arg(long, value_name = "INCHES", value_parser = quantity::inches, allow_negative_numbers = true)]
     tip_gap: Option<f64>,
     /// Replace an earlier mesh even if it has solutions, which are lost
     #[arg(long)]
@@ -52,25 +52,19 @@ impl From<Preset> for MeshPreset {
     }
 }
 
-pub(super) fn list<T: std::str::FromStr, const N: usize>(text: &str) -> Option<[T; N]> {
-    text.split(',')
-        .map(|part| part.trim().parse().ok())
-        .collect::<Option<Vec<T>>>()?
-        .try_into()
-        .ok()
-}
-
 pub(super) fn size(text: &str) -> Result<[usize; 3], &'static str> {
-    list(text).ok_or("expected three whole numbers, as in 125,53,45")
+    let counts: Option<Vec<usize>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
+    counts
+        .and_then(|counts| counts.try_into().ok())
+        .ok_or("expected three whole numbers, as in 125,53,45")
 }
 
-fn stretch(text: &str) -> Result<RotatingHub, &'static str> {
+fn stretch(text: &str) -> Result<RotatingHub, String> {
     match text {
         "all" => Ok(RotatingHub::All),
         "none" => Ok(RotatingHub::None),
-        _ => list(text)
-            .map(|[from, to]| RotatingHub::Between(from, to))
-            .ok_or("expected all, none or two numbers, as in -0.1,1.8"),
+        _ => quantity::several(text, quantity::inches, "all, none or two numbers, as in -0.1,1.8")
+            .map(|[from, to]| RotatingHub::Between(from, to)),
     }
 }
 
@@ -81,7 +75,8 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
     let (rotating_hub, settings) = (rotating_hub.unwrap_or_default(), computing.start()?);
     let options =
         MeshOptions { preset, size, wall_spacing, rotating_hub, tip_gap, settings, force };
-    let meshed = crate::mesh(&mut output.edit(&case)?, &options)?;
+    let mut editor = output.edit(&case)?;
+    let meshed = crate::mesh(&mut editor, &options)?;
     output.warn(&meshed.warnings);
     let block = |MeshedBlock { name, size, quality }: &MeshedBlock| {
         json!({
@@ -105,10 +100,11 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         "rotating_hub_m": meshed.rotating_hub,
         "warnings": meshed.warnings,
     });
-    output.result(&value, || for_people(&meshed))
+    output.result(&value, || for_people(&meshed, output.units(editor.case())))
 }
 
-fn for_people(meshed: &Meshed) -> String {
+fn for_people(meshed: &Meshed, system: UnitSystem) -> String {
+    let (size, unit) = system.unit(Quantity::Length);
     let row = |MeshedBlock { name, size, quality }: &MeshedBlock| {
         [
             name.clone(),
@@ -121,17 +117,17 @@ fn for_people(meshed: &Meshed) -> String {
     let head =
         ["Block", "Points", "Least, mean angle", "Most growth in i, j, k", "Most aspect ratio"];
     let hub = meshed.rotating_hub.map_or("stands still".into(), |[from, to]| {
-        format!("turns from x = {:.4} to {:.4} in", from / METRES_PER_INCH, to / METRES_PER_INCH)
+        format!("turns from x = {:.4} to {:.4} {unit}", from / size, to / size)
     });
     format!(
         "Meshed one passage with {}\n{}The blade runs from i = {} to {}, and up to j = {}. The hub {hub}.\n\
-         Wall cells are {:.2e} in high, for a y+ of about {:.0} at their centres.",
+         Wall cells are {:.2e} {unit} high, for a y+ of about {:.0} at their centres.",
         counted(meshed.cells(), "cell"),
         table([head.map(String::from)].into_iter().chain(meshed.blocks.iter().map(row))),
         meshed.edges[0] + 1,
         meshed.edges[1] + 1,
         meshed.tip + 1,
-        meshed.wall_spacing / METRES_PER_INCH,
+        meshed.wall_spacing / size,
         meshed.y_plus,
     )
 }

@@ -24,6 +24,7 @@ mod speed_line;
 mod structure;
 mod study;
 mod task;
+mod told;
 mod tree;
 mod walls;
 
@@ -32,7 +33,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::output::Output;
-use crate::{ErrorKind, Result};
+use crate::{ErrorKind, Result, UnitSystem};
 
 /// Legacy turbomachinery cases (ADPAC, PLOT3D, blade files) as one standard CGNS file.
 #[derive(Parser)]
@@ -43,12 +44,17 @@ struct Arguments {
     /// Print one JSON object, in SI units
     #[arg(long, global = true)]
     json: bool,
+    /// The units that people see [default: those that the case came in]
+    #[arg(long, global = true, value_parser = dialect::one_of([("si", UnitSystem::Si), ("imperial", UnitSystem::Imperial)]))]
+    units: Option<UnitSystem>,
     /// Follow CGNS links to files outside the case's folder
     #[arg(long, global = true)]
     follow_outside_links: bool,
 }
 
-const EXIT_CODES: &str = "Exit codes: 0 done; 1 failed, or check or diff found something; 2 wrong usage; 3 stopped before convergence, with the state saved.";
+const EXIT_CODES: &str = "A value may carry its unit, as in 110kPa, 25kg/s or 0.4mm. A bare number is in the unit that its flag names.
+
+Exit codes: 0 done; 1 failed, or check or diff found something; 2 wrong usage; 3 stopped before convergence, with the state saved.";
 
 #[derive(Subcommand)]
 enum Command {
@@ -66,7 +72,7 @@ enum Command {
     Check(check::Arguments),
     /// Give flow rates and mean states on planes and boundaries
     Probe(probe::Arguments),
-    /// Change input keywords, boundary types and boundary values
+    /// Change the operating point, the gas, the boundaries or the material
     Set(set::Arguments),
     /// Find a grid's point-to-point and periodic connections
     Connect(connect::Arguments),
@@ -116,7 +122,7 @@ impl Outcome {
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     crash_guard::install(arguments.json);
-    let output = Output::new(arguments.json, arguments.follow_outside_links);
+    let output = Output::new(arguments.json, arguments.units, arguments.follow_outside_links);
     let outcome = dispatch(arguments.command, &output).unwrap_or_else(|error| {
         output.error(&error);
         Outcome::of(&error)
@@ -180,6 +186,6 @@ impl Computing {
 
 /// Parses `KEY=VALUE`. A key such as `1:i=1` may hold `=` itself.
 fn setting(text: &str) -> Result<(String, String), String> {
-    let (key, value) = text.rsplit_once('=').ok_or("expected KEY=VALUE, as in PREF=2116.2")?;
+    let (key, value) = text.rsplit_once('=').ok_or("expected KEY=VALUE, as in rpm=9500")?;
     Ok((key.trim().to_owned(), value.trim().to_owned()))
 }

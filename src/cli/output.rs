@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -10,22 +10,27 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::Outcome;
+use super::told::Told;
 use crate::tree::OpenOptions;
-use crate::{Case, Error, Progress, Result};
+pub(super) use crate::units::figure;
+use crate::{Case, Editor, Error, ErrorKind, Listener, Notice, Progress, Result, UnitSystem};
 
 /// Work that ends sooner than this shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(300);
 
+#[derive(Clone)]
 pub(super) struct Output {
     json: bool,
+    pub units: Option<UnitSystem>,
+    told: Arc<Mutex<Told>>,
     outside_links: bool,
     /// Draws only on a terminal.
     bar: ProgressBar,
 }
 
 impl Output {
-    pub(super) fn new(json: bool, outside_links: bool) -> Self {
-        Self { json, outside_links, bar: ProgressBar::no_length() }
+    pub(super) fn new(json: bool, units: Option<UnitSystem>, outside_links: bool) -> Self {
+        Self { json, units, told: Arc::default(), outside_links, bar: ProgressBar::no_length() }
     }
 
     /// Opens a case as the global flags ask.
@@ -38,8 +43,48 @@ impl Output {
     }
 
     /// As [`open`](Self::open), to change the case.
-    pub(super) fn edit(&self, path: &Path) -> Result<crate::Editor> {
-        crate::Editor::open_with(path, &self.open_options())
+    pub(super) fn edit(&self, path: &Path) -> Result<Editor> {
+        Editor::open_with(path, &self.open_options()).map(|editor| self.listened_to(editor))
+    }
+
+    /// As [`edit`](Self::edit). A case that cannot be written may still give the results that it holds.
+    pub(super) fn edit_or_read(
+        &self,
+        path: &Path,
+        settings: &[(String, String)],
+    ) -> Result<Editor> {
+        match self.edit(path) {
+            Err(refusal) if refusal.kind() == ErrorKind::Io && settings.is_empty() => {
+                Ok(self.listened_to(Editor::unwritable(self.open(path)?.upgraded()?, refusal)))
+            }
+            opened => opened,
+        }
+    }
+
+    fn listened_to(&self, mut editor: Editor) -> Editor {
+        editor.listen(self.listener(), self.units);
+        editor
+    }
+
+    pub(super) fn listener(&self) -> Listener {
+        let output = self.clone();
+        Arc::new(move |notice, line| output.notice(notice, line))
+    }
+
+    pub(super) fn notice(&self, notice: Notice, line: &str) {
+        if self.told.lock().is_ok_and(|mut told| told.note(notice, line)) {
+            let start = match notice {
+                Notice::Change => "set ",
+                Notice::Warning => "warning: ",
+                Notice::Conditions => "",
+            };
+            self.tell(&format!("{start}{line}"));
+        }
+    }
+
+    /// The units in which people see a case.
+    pub(super) fn units(&self, case: &Case) -> UnitSystem {
+        self.units.unwrap_or_else(|| crate::case::voice::system_of(case.root()))
     }
 
     /// Prints a result as JSON or for people.
@@ -50,7 +95,7 @@ impl Output {
     ) -> Result<Outcome> {
         self.bar.finish_and_clear();
         let text = match self.json {
-            true => serde_json::to_string_pretty(value).map_err(io::Error::other),
+            true => self.as_json(value).map_err(io::Error::other),
             false => Ok(printable(for_people().trim_end())),
         };
         match text.and_then(|text| writeln!(io::stdout().lock(), "{text}")) {
@@ -61,8 +106,14 @@ impl Output {
         }
     }
 
+    fn as_json(&self, result: &impl Serialize) -> serde_json::Result<String> {
+        let mut value = serde_json::to_value(result)?;
+        self.told.lock().iter().for_each(|told| told.complete(&mut value));
+        serde_json::to_string_pretty(&value)
+    }
+
     pub(super) fn warn(&self, warnings: &[String]) {
-        warnings.iter().for_each(|warning| self.tell(&format!("warning: {warning}")));
+        warnings.iter().for_each(|warning| self.notice(Notice::Warning, warning));
     }
 
     /// A line on stderr.
@@ -83,7 +134,7 @@ impl Output {
     /// Shows a line that changes as work goes on. It is made only when it is due.
     pub(super) fn status(&self) -> impl Fn(&dyn Fn() -> String) + Send + Sync + use<> {
         self.bar.set_style(ProgressStyle::default_spinner());
-        let (bar, due) = (self.bar.clone(), std::sync::Mutex::new(Instant::now() + PATIENCE));
+        let (bar, due) = (self.bar.clone(), Mutex::new(Instant::now() + PATIENCE));
         move |line| {
             if let Some(mut due) =
                 due.lock().ok().filter(|due| !bar.is_hidden() && **due <= Instant::now())
@@ -140,16 +191,6 @@ pub(super) fn short_table<const N: usize>(rows: impl IntoIterator<Item = [String
         rows.splice(SHOWN - 5..SHOWN - 5 + hidden, [gap]);
     }
     table(rows)
-}
-
-/// A number to six significant digits.
-pub(super) fn figure(value: f64) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded != 0.0 && !(1e-4..1e9).contains(&rounded.abs()) {
-        format!("{rounded:e}")
-    } else {
-        (rounded + 0.0).to_string()
-    }
 }
 
 /// `1 block`, `2 blocks`.

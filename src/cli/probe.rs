@@ -6,8 +6,9 @@ use serde_json::{Map, Value, json};
 
 use super::dialect::one_of;
 use super::output::{figure, table};
-use super::quantity::{Quantity, System};
+use super::quantity::Shown;
 use super::{Outcome, Output};
+use crate::units::Quantity;
 use crate::{Averages, Error, ProbeOptions, Probed, Result, Ring, Station, Weighting};
 
 #[derive(clap::Args)]
@@ -61,13 +62,14 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         step,
     };
     let probed = crate::probe(&case, &options)?;
-    let system = if probed.dimensional { System::of(&case)? } else { System::Unknown };
+    let system = Shown(probed.dimensional.then(|| output.units(&case)));
+    output.warn(&probed.warnings);
     if !probed.dimensional {
         output.warn(&["the solution has no units: figures are in its own numbers, and temperature is the square of the speed of sound".into()]);
     }
     let to_stdout = profile.as_ref().is_some_and(|path| path.as_os_str() == "-");
     if let Some(path) = profile.as_ref().filter(|_| !to_stdout) {
-        if path.canonicalize().ok() == case.path().canonicalize().ok() {
+        if crate::convert::solid::is_same_file(path, case.path()) {
             return Err(Error::usage(
                 "the profiles would replace the case",
                 "give --profile another name",
@@ -87,7 +89,7 @@ fn stations(probed: &Probed) -> impl Iterator<Item = (&'static str, &Station)> {
     all.into_iter().filter_map(|(name, station)| Some((name, station.as_ref()?)))
 }
 
-fn figures(mean: &Averages, system: System) -> Vec<(&'static str, Quantity, f64)> {
+fn figures(mean: &Averages, system: Shown) -> Vec<(&'static str, Quantity, f64)> {
     let mut all = vec![
         ("area", Quantity::Area, mean.area),
         ("mass_flow", Quantity::MassFlow, mean.mass_flow),
@@ -104,16 +106,12 @@ fn figures(mean: &Averages, system: System) -> Vec<(&'static str, Quantity, f64)
         ("angle_towards_y", Quantity::Angle, mean.cartesian_angles[0]),
         ("angle_towards_z", Quantity::Angle, mean.cartesian_angles[1]),
     ];
-    all.retain(|figure| system != System::Unknown || figure.0 != "corrected_flow");
+    all.retain(|figure| system.0.is_some() || figure.0 != "corrected_flow");
     all
 }
 
 /// A ring's place and figures, and how it compares with the whole inlet.
-fn ring_figures(
-    ring: &Ring,
-    probed: &Probed,
-    system: System,
-) -> Vec<(&'static str, Quantity, f64)> {
+fn ring_figures(ring: &Ring, probed: &Probed, system: Shown) -> Vec<(&'static str, Quantity, f64)> {
     let place = [("span", Quantity::Ratio, ring.span), ("position", Quantity::Length, ring.place)];
     let against_inlet = probed.inlet.iter().flat_map(|inlet| {
         let efficiency = ring.mean.efficiency(&inlet.mean).unwrap_or(f64::NAN);
@@ -131,6 +129,8 @@ fn performance(probed: &Probed) -> Vec<(&'static str, Option<f64>)> {
         ("pressure_ratio", Some(exit.mean.pressure_ratio(&inlet.mean))),
         ("temperature_ratio", Some(exit.mean.total_temperature / inlet.mean.total_temperature)),
         ("adiabatic_efficiency", exit.mean.efficiency(&inlet.mean)),
+        ("polytropic_efficiency", exit.mean.polytropic_efficiency(&inlet.mean)),
+        ("loss_coefficient", exit.mean.loss_coefficient(&inlet.mean)),
     ]
 }
 
@@ -138,7 +138,7 @@ fn weighting(station: &Station) -> &'static str {
     if station.mean.weighting == Weighting::Mass { "mass" } else { "area" }
 }
 
-fn as_json(probed: &Probed, system: System, with_profiles: bool) -> Value {
+fn as_json(probed: &Probed, system: Shown, with_profiles: bool) -> Value {
     let keyed = |figures: Vec<(&str, Quantity, f64)>| -> Map<String, Value> {
         figures
             .into_iter()
@@ -148,6 +148,9 @@ fn as_json(probed: &Probed, system: System, with_profiles: bool) -> Value {
     let mut top = Map::from_iter([
         ("solution".into(), json!(probed.solution)),
         ("dimensional".into(), json!(probed.dimensional)),
+        ("ending".into(), json!(probed.ending.map(crate::FlowEnding::name))),
+        ("speed_rpm".into(), json!(probed.rpm)),
+        ("warnings".into(), json!(probed.warnings)),
     ]);
     for (name, station) in stations(probed) {
         let mut object = keyed(figures(&station.mean, system));
@@ -167,9 +170,11 @@ fn as_json(probed: &Probed, system: System, with_profiles: bool) -> Value {
     top.into()
 }
 
-fn for_people(probed: &Probed, system: System) -> String {
+fn for_people(probed: &Probed, system: Shown) -> String {
     let words = |name: &str| name.replace('_', " ").replace("mach", "Mach number");
-    let mut text = format!("Solution {}, whole annulus\n", probed.solution);
+    let speed =
+        if probed.rpm == 0.0 { String::new() } else { format!(" at {} rpm", figure(probed.rpm)) };
+    let mut text = format!("Solution {}{speed}, whole annulus\n", probed.solution);
     for (name, station) in stations(probed) {
         let mean = &station.mean;
         let turns = (mean.mach - mean.relative_mach).abs() > 1e-9;
@@ -181,14 +186,17 @@ fn for_people(probed: &Probed, system: System) -> String {
             shown.map(|(name, quantity, value)| [words(name), system.show(value, quantity)]),
         );
     }
-    let ratios = table(performance(probed).into_iter().map(|(name, value)| {
+    let shown = performance(probed)
+        .into_iter()
+        .filter(|own| own.1.is_some() || own.0 == "adiabatic_efficiency");
+    let ratios = table(shown.map(|(name, value)| {
         [words(name), value.map_or("none: the changes show no useful work".into(), figure)]
     }));
     if ratios.is_empty() { text } else { format!("{text}\nFrom inlet to exit\n{ratios}") }
 }
 
 /// Only our own words and numbers stand in it, so no text from a case can act as a formula.
-fn csv(probed: &Probed, system: System) -> String {
+fn csv(probed: &Probed, system: Shown) -> String {
     let mut lines = vec![];
     for (name, station) in stations(probed) {
         for ring in &station.profile {

@@ -1,60 +1,60 @@
-//! Figures in the units that a case came in.
+//! Values with units, as flags take them and as results show them.
 
-use super::output::figure;
-use crate::Result;
-use crate::case::units::{self, INCH, POUND, PSI, RANKINE};
-use crate::case::{Case, layout};
+use crate::units::{INCH, POUND, PSI, Quantity, RPM, UnitSystem, figure};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Quantity {
-    Ratio,
-    /// In degrees.
-    Angle,
-    Length,
-    Area,
-    MassFlow,
-    Force,
-    Pressure,
-    Temperature,
+/// A value in a unit of this size, which is also what a bare number is in.
+pub(super) fn parse(text: &str, quantity: Quantity, size: f64) -> Result<f64, String> {
+    quantity.parse_in(text, size).map_err(|error| format!("{}; {}", error.problem(), error.cure()))
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum System {
-    Si,
-    Imperial,
-    /// The file's own numbers.
-    Unknown,
+pub(super) fn inches(text: &str) -> Result<f64, String> {
+    parse(text, Quantity::Length, INCH)
 }
 
-impl System {
-    pub(super) fn of(case: &Case) -> Result<Self> {
-        let imperial = layout::flow_bases(case.root())
-            .first()
-            .map_or(Ok(false), |base| units::is_imperial(base))?;
-        Ok(if imperial { Self::Imperial } else { Self::Si })
+pub(super) fn degrees(text: &str) -> Result<f64, String> {
+    parse(text, Quantity::Angle, 1.0)
+}
+
+pub(super) fn rpm(text: &str) -> Result<f64, String> {
+    parse(text, Quantity::Rate, RPM)
+}
+
+pub(super) fn psi(text: &str) -> Result<f64, String> {
+    parse(text, Quantity::Pressure, PSI)
+}
+
+pub(super) fn pounds_a_second(text: &str) -> Result<f64, String> {
+    parse(text, Quantity::MassFlow, POUND)
+}
+
+/// So many values between commas.
+pub(super) fn several<const N: usize>(
+    text: &str,
+    one: fn(&str) -> Result<f64, String>,
+    expected: &str,
+) -> Result<[f64; N], String> {
+    let refusal = || format!("expected {expected}");
+    if text.split(',').count() != N {
+        return Err(refusal());
     }
+    text.split(',').map(one).collect::<Result<Vec<f64>, _>>()?.try_into().map_err(|_| refusal())
+}
 
+/// The units of a solution's figures; `None` for the file's own numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Shown(pub Option<UnitSystem>);
+
+impl Shown {
     /// JSON is in SI wherever there are units.
     pub(super) fn for_programs(self) -> Self {
-        if self == Self::Imperial { Self::Si } else { self }
+        Self(self.0.and(Some(UnitSystem::Si)))
     }
 
-    /// The unit's size in SI, and its name.
     fn unit(self, quantity: Quantity) -> (f64, &'static str) {
-        let (si, imperial) = match quantity {
-            Quantity::Ratio => return (1.0, ""),
-            Quantity::Angle => return (1.0, "deg"),
-            Quantity::Length => ("m", (INCH, "in")),
-            Quantity::Area => ("m2", (INCH * INCH, "in2")),
-            Quantity::MassFlow => ("kg/s", (POUND, "lbm/s")),
-            Quantity::Force => ("N", (units::POUND_FORCE, "lbf")),
-            Quantity::Pressure => ("Pa", (PSI, "psi")),
-            Quantity::Temperature => ("K", (RANKINE, "R")),
-        };
-        match self {
-            Self::Si => (1.0, si),
-            Self::Imperial => imperial,
-            Self::Unknown => (1.0, ""),
+        match (self.0, quantity) {
+            (Some(system), _) => system.unit(quantity),
+            (None, Quantity::Angle) => UnitSystem::Si.unit(quantity),
+            (None, _) => (1.0, ""),
         }
     }
 

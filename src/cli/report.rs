@@ -37,7 +37,10 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
     confirm_replaceable(&path, &arguments.case, arguments.force)
         .map_err(|error| error.in_file(&path))?;
     let step = arguments.step.map(|step| step.get() - 1);
-    let page = crate::report(&case, &ReportOptions { solution: arguments.solution, step })?;
+    let page = crate::report(
+        &case,
+        &ReportOptions { solution: arguments.solution, step, units: output.units },
+    )?;
     write_whole(&path, &page).map_err(|cause| Error::io("write it", &path, &cause))?;
     let result = json!({ "page": path.to_string_lossy(), "size_bytes": page.len() });
     output

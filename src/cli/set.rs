@@ -5,10 +5,15 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::{Outcome, Output};
-use crate::Result;
+use crate::{Notice, Result};
 
 const EXAMPLES: &str = "Settings:
-  PREF=2116.2  'RPM(2)=9500'      An input keyword
+  rpm=9500  2.rpm=0  blades=22    The rotors' speed; a row's, counted from the inlet; the blade count
+  exit_pressure=110kPa            Also mass_flow, inlet_total_pressure, inlet_total_temperature, inlet_swirl
+  mach=0.8  alpha=1.25            The free stream; also reynolds
+  gas=co2  model=laminar          Also gamma, gas_constant, viscosity
+  tip_gap=0.4mm                   The blade's gap, and its grid's
+  PREF=2116.2  'RPM(2)=9500'      An ADPAC input keyword
   1:imin=inlet  '*:jmax=wall'     A type for a face: wall, slip, symmetry, inlet, exit,
   1:k=1,i=13..45=SSVI             farfield, none, or ADPAC's name; or for a part of one
   Exit=EXITT                      A type for a family or a named boundary
@@ -28,6 +33,14 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
-    let changes = crate::set(&mut output.edit(&arguments.case)?, &arguments.settings)?;
+    let (mut editor, warner) = (output.edit(&arguments.case)?, output.clone());
+    // The changes are this command's result, so only the warnings are told on the way.
+    let listener = move |notice, line: &str| {
+        if notice != Notice::Change {
+            warner.notice(notice, line);
+        }
+    };
+    editor.listen(std::sync::Arc::new(listener), output.units);
+    let changes = crate::set(&mut editor, &arguments.settings)?;
     output.result(&json!({ "changes": changes }), || changes.join("\n"))
 }

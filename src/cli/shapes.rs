@@ -6,16 +6,13 @@ use serde_json::{Value, json};
 
 use super::dialect::one_of;
 use super::output::{counted, figure, table};
-use super::quantity::{Quantity, System};
 use super::task::{Shaping, Task, merged, point_heads, point_json, point_row};
-use super::{Outcome, Output};
-use crate::case::units::{INCH, POUND, PSI};
+use super::{Outcome, Output, quantity};
+use crate::units::{POUND, PSI};
+use crate::units::{Quantity, UnitSystem};
 use crate::{
     ColdToWarmOptions, CouplingStep, Deflection, HotToColdOptions, LoadSource, Result, WarmShape,
 };
-
-/// Blade files are always in inches.
-const BLADE_UNITS: System = System::Imperial;
 
 #[derive(clap::Args)]
 pub(super) struct HotToCold {
@@ -35,13 +32,13 @@ pub(super) struct ColdToWarm {
     /// The case file, which holds a blade and its material
     case: PathBuf,
     /// The speed [default: the case's]
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(long, value_name = "N", value_parser = quantity::rpm, allow_negative_numbers = true)]
     rpm: Option<f64>,
     /// The static pressure at the exit's hub [default: a throttle like the design point's]
-    #[arg(long, value_name = "PSI", conflicts_with = "mass_flow")]
+    #[arg(long, value_name = "PSI", value_parser = quantity::psi, conflicts_with = "mass_flow")]
     exit_pressure: Option<f64>,
     /// The flow to steer the exit pressure to
-    #[arg(long, value_name = "LBM/S")]
+    #[arg(long, value_name = "LBM/S", value_parser = quantity::pounds_a_second)]
     mass_flow: Option<f64>,
     #[command(flatten)]
     shaping: Shaping,
@@ -61,8 +58,8 @@ fn deflection_json(deflection: &Deflection) -> Value {
     })
 }
 
-fn deflection_text(deflection: &Deflection, gap_name: &str) -> String {
-    let length = |metres: f64| BLADE_UNITS.show(metres, Quantity::Length);
+fn deflection_text(deflection: &Deflection, gap_name: &str, system: UnitSystem) -> String {
+    let length = |metres: f64| system.show(metres, Quantity::Length);
     let gap = deflection.tip_gap.map(|gap| {
         let rub = if gap.rubs() { ": a rub" } else { "" };
         [
@@ -81,19 +78,21 @@ fn deflection_text(deflection: &Deflection, gap_name: &str) -> String {
     format!("{}\n{}", table(figures.into_iter().chain(gap)), table(span))
 }
 
-fn verdict(converged: bool, count: usize, noun: &str, miss: f64) -> String {
+fn verdict(converged: bool, count: usize, noun: &str, miss: f64, system: UnitSystem) -> String {
+    let (size, unit) = system.unit(Quantity::Length);
     let start = if converged {
         "Converged in"
     } else {
         "Stopped before convergence (run the command again to go on), after"
     };
-    format!("{start} {}, within {:.1e} in", counted(count, noun), miss / INCH)
+    format!("{start} {}, within {:.1e} {unit}", counted(count, noun), miss / size)
 }
 
 pub(super) fn hot_to_cold(arguments: HotToCold, output: &Output) -> Result<Outcome> {
     let HotToCold { case, loads, shaping, task } = arguments;
     let options = HotToColdOptions { shape: shaping.options(), loads, task: task.start(output)? };
-    let cold = crate::hot_to_cold(&mut output.edit(&case)?, &options)?;
+    let mut editor = output.edit_or_read(&case, &options.task.settings)?;
+    let (cold, system) = (crate::hot_to_cold(&mut editor, &options)?, output.units(editor.case()));
     output.warn(&cold.warnings);
     let miss = cold.misses.last().copied().unwrap_or_default();
     let converged = cold.converged && cold.design.is_none_or(|point| point.converged);
@@ -114,9 +113,9 @@ pub(super) fn hot_to_cold(arguments: HotToCold, output: &Output) -> Result<Outco
             .map_or("rotation alone".into(), |source| format!("the loads of {source}"));
         format!(
             "{}, at {} rpm with {loads}; saved as Blade/Cold\n{}",
-            verdict(cold.converged, cold.misses.len(), "iteration", miss),
+            verdict(cold.converged, cold.misses.len(), "iteration", miss, system),
             figure(cold.rpm),
-            deflection_text(&cold.deflection, "cold tip gap")
+            deflection_text(&cold.deflection, "cold tip gap", system)
         )
     })?;
     Ok(if converged { Outcome::Done } else { Outcome::Unconverged })
@@ -131,7 +130,8 @@ pub(super) fn cold_to_warm(arguments: ColdToWarm, output: &Output) -> Result<Out
         shape: shaping.options(),
         task: task.start(output)?,
     };
-    let warm = crate::cold_to_warm(&mut output.edit(&case)?, &options)?;
+    let mut editor = output.edit_or_read(&case, &options.task.settings)?;
+    let (warm, system) = (crate::cold_to_warm(&mut editor, &options)?, output.units(editor.case()));
     output.warn(&warm.warnings);
     let aim = match (exit_pressure, mass_flow) {
         (Some(_), _) => "the given exit pressure",
@@ -140,14 +140,14 @@ pub(super) fn cold_to_warm(arguments: ColdToWarm, output: &Output) -> Result<Out
     };
     output.result(&warm_json(&warm, aim), || {
         let rows = [("design shape", &warm.design_shape), ("warm shape", &warm.point)];
-        let rows = rows.map(|(name, point)| point_row(name.into(), point, BLADE_UNITS));
+        let rows = rows.map(|(name, point)| point_row(name.into(), point, system));
         format!(
             "{}; saved as Blade/Warm and {}\nAt {} rpm and {aim}:\n{}\n{}",
-            verdict(warm.converged, warm.steps.len(), "coupling step", warm.miss),
+            verdict(warm.converged, warm.steps.len(), "coupling step", warm.miss, system),
             warm.solution,
             figure(warm.point.rpm),
             table([point_heads("")].into_iter().chain(rows)),
-            deflection_text(&warm.deflection, "running tip gap")
+            deflection_text(&warm.deflection, "running tip gap", system)
         )
     })?;
     Ok(if warm.converged { Outcome::Done } else { Outcome::Unconverged })

@@ -8,8 +8,8 @@ use serde_json::json;
 
 use super::dialect::one_of;
 use super::output::{counted, figure, table};
-use super::quantity::{Quantity, System};
-use super::{Outcome, Output, crash_guard, ranks};
+use super::{Outcome, Output, crash_guard, quantity, ranks};
+use crate::units::{Quantity, UnitSystem};
 use crate::{FlowModel, FlowOptions, FlowProgress, FlowStart, FlowWatcher, Result, SolvedFlow};
 
 const MODELS: [(&str, FlowModel); 4] = [
@@ -40,17 +40,26 @@ pub(super) struct Flow {
     /// The multigrid level to solve on: 1 is the grid itself, 2 every second line
     #[arg(long, value_name = "N")]
     level: Option<usize>,
-    /// The equations [default: as the input says]
+    /// The speed of the rotors
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    rpm: Option<String>,
+    /// The exit's static pressure with its unit, as in 110kPa
+    #[arg(long, value_name = "P", conflicts_with = "mass_flow")]
+    exit_pressure: Option<String>,
+    /// The flow to steer the exit pressure to, with its unit, as in 25kg/s
+    #[arg(long, value_name = "M")]
+    mass_flow: Option<String>,
+    /// The equations [default: as the case says]
     #[arg(long, value_parser = one_of(MODELS))]
     model: Option<FlowModel>,
-    /// The free stream's Mach number; sets RMACH and the far field
+    /// The free stream's Mach number
     #[arg(long)]
     mach: Option<f64>,
-    /// The free stream's Reynolds number for each unit of the grid; sets PREF
+    /// The free stream's Reynolds number for each unit of the grid
     #[arg(long)]
     reynolds: Option<f64>,
     /// The far field's angle of attack
-    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees, allow_negative_numbers = true)]
     alpha: Option<f64>,
     /// [default: single, where it gives the same answer]
     #[arg(long, value_parser = one_of([("single", false), ("double", true)]))]
@@ -67,10 +76,26 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
 }
 
 fn flow(arguments: Flow, output: &Output) -> Result<Outcome> {
-    let Flow { case, from, cycles, level, model, mach, reynolds, alpha, precision, mut computing } =
-        arguments;
-    let is_a_rank = ranks::is_one_of_several();
-    computing.threads = computing.threads.or(is_a_rank.then_some(1));
+    let Flow {
+        case,
+        from,
+        cycles,
+        level,
+        rpm,
+        exit_pressure,
+        mass_flow,
+        model,
+        mach,
+        reynolds,
+        alpha,
+        precision,
+        mut computing,
+    } = arguments;
+    ranks::limit_threads(&mut computing);
+    let point = [("rpm", rpm), ("exit_pressure", exit_pressure), ("mass_flow", mass_flow)];
+    computing
+        .settings
+        .extend(point.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))));
     let start = from.map_or(FlowStart::Newest, |name| {
         if name == "cold" { FlowStart::Cold } else { FlowStart::Solution(name) }
     });
@@ -86,27 +111,25 @@ fn flow(arguments: Flow, output: &Output) -> Result<Outcome> {
         double_precision: precision,
         ..FlowOptions::default()
     };
-    let (editor, solved) = if is_a_rank {
-        options.watch = Some(watcher(output, System::Si));
-        let together = ranks::together(&case, output, |editor, open, team| {
+    let done = ranks::alone_or_together(
+        &case,
+        output,
+        || output.edit(&case),
+        |editor, open, team| {
             let case = open()?;
+            options.watch = Some(watcher(output, output.units(&case)));
+            // Within the pool, so that its threads stay awake between phases.
             rayon::scope(|_| crate::workflow::flow::solve(&case, editor, &options, team))
-        });
-        let Some(both) = together? else { return Ok(Outcome::Done) };
-        both
-    } else {
-        let mut editor = output.edit(&case)?;
-        options.watch = Some(watcher(output, System::of(editor.case())?));
-        let solved = crate::solve_flow(&mut editor, &options)?;
-        (editor, solved)
-    };
+        },
+    );
+    let Some((editor, solved)) = done? else { return Ok(Outcome::Done) };
     output.warn(&solved.warnings);
-    let system = System::of(editor.case())?;
+    let system = output.units(editor.case());
     output.result(&as_json(&solved), || for_people(&solved, system))?;
     Ok(if solved.converged { Outcome::Done } else { Outcome::Unconverged })
 }
 
-fn watcher(output: &Output, system: System) -> FlowWatcher {
+fn watcher(output: &Output, system: UnitSystem) -> FlowWatcher {
     crash_guard::ask_before_ending();
     let status = output.status();
     Arc::new(move |progress: &FlowProgress| {
@@ -135,11 +158,29 @@ fn nanoseconds(solved: &SolvedFlow) -> f64 {
     1e9 * solved.seconds / (solved.cells * solved.last.cycle) as f64
 }
 
+fn conditions_json(conditions: &crate::FlowConditions) -> serde_json::Value {
+    json!({
+        "model": conditions.model,
+        "gamma": conditions.gamma,
+        "gas_constant_j_kg_k": conditions.gas_constant,
+        "mach": conditions.mach,
+        "alpha_deg": conditions.alpha,
+        "reynolds": conditions.reynolds,
+        "total_pressure_pa": conditions.total_pressure,
+        "total_temperature_k": conditions.total_temperature,
+        "speed_rpm": conditions.rpm,
+        "plane": conditions.is_plane,
+        "assumed": conditions.assumed,
+    })
+}
+
 fn as_json(solved: &SolvedFlow) -> serde_json::Value {
     json!({
         "solution": solved.solution,
         "started_from": solved.started_from,
         "converged": solved.converged,
+        "ending": solved.ending.name(),
+        "conditions": conditions_json(&solved.conditions),
         "cycles": solved.last.cycle,
         "level": solved.last.level,
         "cells": solved.cells,
@@ -149,6 +190,10 @@ fn as_json(solved: &SolvedFlow) -> serde_json::Value {
         "mixing_plane_mass_flows_kg_s": solved.mixing_flows,
         "pressure_ratio": solved.pressure_ratio,
         "adiabatic_efficiency": solved.adiabatic_efficiency,
+        "polytropic_efficiency": solved.polytropic_efficiency,
+        "loss_coefficient": solved.loss_coefficient,
+        "power_w": solved.power,
+        "shaft_torque_n_m": solved.shaft_torque,
         "force_n": solved.force,
         "torque_n_m": solved.torque,
         "lift_coefficient": solved.lift_and_drag.map(|both| both[0]),
@@ -159,7 +204,7 @@ fn as_json(solved: &SolvedFlow) -> serde_json::Value {
     })
 }
 
-fn for_people(solved: &SolvedFlow, system: System) -> String {
+fn for_people(solved: &SolvedFlow, system: UnitSystem) -> String {
     let verdict =
         if solved.converged { "Converged in" } else { "Stopped before convergence, after" };
     let start = solved.started_from.as_ref().map_or("a cold start".into(), String::clone);
@@ -176,6 +221,16 @@ fn for_people(solved: &SolvedFlow, system: System) -> String {
             solved.pressure_ratio.filter(|_| solved.lift_and_drag.is_none()).map(figure),
         ),
         ("adiabatic efficiency", solved.adiabatic_efficiency.map(figure)),
+        ("polytropic efficiency", solved.polytropic_efficiency.map(figure)),
+        ("loss coefficient", solved.loss_coefficient.map(figure)),
+        (
+            "shaft torque",
+            solved.shaft_torque.map(|torque| system.show(torque.abs(), Quantity::Torque)),
+        ),
+        (
+            if solved.power < Some(0.0) { "power from the flow" } else { "power into the flow" },
+            solved.power.map(|power| system.show(power.abs(), Quantity::Power)),
+        ),
         ("lift coefficient", solved.lift_and_drag.map(|both| figure(both[0]))),
         ("drag coefficient", solved.lift_and_drag.map(|both| figure(both[1]))),
         (

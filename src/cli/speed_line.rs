@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::output::{figure, table};
-use super::quantity::System;
 use super::task::{Shaping, Task, point_heads, point_json, point_row};
-use super::{Outcome, Output};
+use super::{Outcome, Output, quantity};
+use crate::units::UnitSystem;
 use crate::{Error, LinePoint, PointKind, Result, SpeedLine, SpeedLineOptions};
 
 #[derive(clap::Args)]
@@ -15,7 +15,7 @@ pub(super) struct Arguments {
     /// The case file
     case: PathBuf,
     /// The speeds [default: the case's]
-    #[arg(long, value_name = "N,N", value_delimiter = ',', allow_hyphen_values = true)]
+    #[arg(long, value_name = "N,N", value_parser = quantity::rpm, value_delimiter = ',', allow_hyphen_values = true)]
     rpm: Vec<f64>,
     /// Speeds in percent of the case's
     #[arg(long, value_name = "P,P", value_delimiter = ',')]
@@ -47,7 +47,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         ));
     }
     let (deflect, task) = (deflect.then(|| shaping.options()), task.start(output)?);
-    let mut editor = output.edit(&case)?;
+    let mut editor = output.edit_or_read(&case, &task.settings)?;
     let found = crate::speed_line(
         &mut editor,
         &SpeedLineOptions { rpm, percent, step, points, deflect, task },
@@ -61,7 +61,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         "cycles": found.cycles,
         "warnings": found.warnings,
     });
-    let system = System::of(editor.case())?;
+    let system = output.units(editor.case());
     output.result(&value, || match csv {
         true => as_csv(&found.lines),
         false => found.lines.iter().map(|line| for_people(line, system)).collect(),
@@ -71,7 +71,9 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
 
 /// The runs that gave no result, other than those on the way to choke.
 fn failures(line: &SpeedLine) -> impl Iterator<Item = &LinePoint> {
-    line.runs.iter().filter(|run| matches!(run.kind, PointKind::Stalled | PointKind::Unsteady))
+    line.runs.iter().filter(|run| {
+        matches!(run.kind, PointKind::Stalled | PointKind::Unsteady | PointKind::NoWork)
+    })
 }
 
 fn line_json(line: &SpeedLine) -> Value {
@@ -102,7 +104,7 @@ fn as_csv(lines: &[SpeedLine]) -> String {
     [KEYS.join(",")].into_iter().chain(rows).collect::<Vec<_>>().join("\n")
 }
 
-fn for_people(line: &SpeedLine, system: System) -> String {
+fn for_people(line: &SpeedLine, system: UnitSystem) -> String {
     let mut runs: Vec<&LinePoint> =
         line.runs.iter().filter(|run| run.kind != PointKind::Search).collect();
     runs.sort_by(|a, b| a.throttle.total_cmp(&b.throttle));

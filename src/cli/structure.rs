@@ -6,8 +6,8 @@ use serde_json::json;
 
 use super::dialect::one_of;
 use super::output::{counted, figure, table};
-use super::quantity::{Quantity, System};
-use super::{Outcome, Output};
+use super::{Outcome, Output, quantity};
+use crate::units::{Quantity, UnitSystem};
 use crate::{BladeShape, LoadSource, Result, SolvedStructure, StructureOptions};
 
 const SHAPES: [(&str, BladeShape); 6] = [
@@ -32,7 +32,7 @@ pub(super) struct Arguments {
     #[arg(long, visible_alias = "size", value_name = "CHORD,THICKNESS,SPAN", value_parser = elements)]
     elements: Option<[usize; 3]>,
     /// The speed for this run alone [default: the case's]
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(long, value_name = "N", value_parser = quantity::rpm, allow_negative_numbers = true)]
     rpm: Option<f64>,
     /// Pressure and temperature from the flow, from adpac.ansys, or none [default: the first that the case has]
     #[arg(long, value_parser = one_of(LOADS))]
@@ -72,9 +72,10 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         speeds: speeds.unwrap_or(usual.speeds),
         settings: computing.start()?,
     };
-    let solved = crate::solve_structure(&mut output.edit(&case)?, &options)?;
+    let mut editor = output.edit(&case)?;
+    let solved = crate::solve_structure(&mut editor, &options)?;
     output.warn(&solved.warnings);
-    output.result(&as_json(&solved), || for_people(&solved))
+    output.result(&as_json(&solved), || for_people(&solved, output.units(editor.case())))
 }
 
 fn as_json(solved: &SolvedStructure) -> serde_json::Value {
@@ -100,9 +101,8 @@ fn as_json(solved: &SolvedStructure) -> serde_json::Value {
     })
 }
 
-/// Blade files are always in inches.
-fn for_people(solved: &SolvedStructure) -> String {
-    let show = |value, quantity| System::Imperial.show(value, quantity);
+fn for_people(solved: &SolvedStructure, system: UnitSystem) -> String {
+    let show = |value, quantity| system.show(value, quantity);
     let loads = solved.loads.as_ref().map_or("rotation alone".into(), |source| {
         format!("rotation, and the pressure and temperature of {source}")
     });
@@ -113,7 +113,7 @@ fn for_people(solved: &SolvedStructure) -> String {
         ("tip displacement", show(solved.tip_displacement, Quantity::Length)),
         ("tip radial growth", show(solved.tip_radial_growth, Quantity::Length)),
         ("untwist at the tip", show(solved.untwist, Quantity::Angle)),
-        ("peak stress", show(solved.peak_stress, Quantity::Pressure) + ", von Mises"),
+        ("peak stress", show(solved.peak_stress, Quantity::Stress) + ", von Mises"),
     ];
     let modes = (!frequencies.is_empty()).then(|| ("frequencies", frequencies.join(", ") + " Hz"));
     format!(

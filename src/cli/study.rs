@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 
-use super::output::{counted, figure, table};
-use super::quantity::{Quantity, System};
+use super::output::{counted, table};
 use super::task::{Task, merged, point_heads, point_json, point_row};
-use super::{Outcome, Output, ranks};
+use super::{Outcome, Output, quantity, ranks};
+use crate::units::{Quantity, UnitSystem};
 use crate::workflow::study::study_together;
 use crate::{
     Figure, Percentile, Response, Result, Scatter, Studied, StudyOptions, StudyRun, Variable,
@@ -15,7 +15,7 @@ use crate::{
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Variables: tip_gap in inches; stagger as a change in degrees; thickness as a factor; rpm; exit_pressure in psi."
+    after_help = "Variables: tip_gap in inches; stagger as a change in degrees; thickness as a factor; rpm; exit_pressure in psi. A value may carry another unit, as in 0.4mm."
 )]
 pub(super) struct Arguments {
     /// The case file
@@ -44,8 +44,7 @@ fn values(text: &str) -> Result<(Variable, Vec<f64>), String> {
     let variable = variable.ok_or_else(|| {
         format!("expected one of {}", Variable::ALL.map(Variable::name).join(", "))
     })?;
-    let number =
-        |part: &str| part.trim().parse().map_err(|_| format!("found {part:?}, expected a number"));
+    let number = |part: &str| quantity::parse(part, variable.unit().0, variable.unit().1);
     Ok((variable, list.split(',').map(number).collect::<Result<_, _>>()?))
 }
 
@@ -56,22 +55,15 @@ fn normal(text: &str) -> Result<(Variable, [f64; 2]), String> {
 
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
     let Arguments { case, vary, normal, samples, seed, mut task } = arguments;
-    let is_a_rank = ranks::is_one_of_several();
-    task.computing.threads = task.computing.threads.or(is_a_rank.then_some(1));
+    ranks::limit_threads(&mut task.computing);
     let options = StudyOptions { vary, normal, samples, seed, task: task.start(output)? };
-    let (editor, studied) = if is_a_rank {
-        let together = ranks::together(&case, output, |editor, open, team| {
-            study_together(editor, open, &options, team)
-        });
-        let Some(both) = together? else { return Ok(Outcome::Done) };
-        both
-    } else {
-        let mut editor = output.edit(&case)?;
-        let studied = crate::study(&mut editor, &options)?;
-        (editor, studied)
-    };
+    let edit = || output.edit_or_read(&case, &options.task.settings);
+    let done = ranks::alone_or_together(&case, output, edit, |editor, open, team| {
+        study_together(editor, open, &options, team)
+    });
+    let Some((editor, studied)) = done? else { return Ok(Outcome::Done) };
     output.warn(&studied.warnings);
-    let system = System::of(editor.case())?;
+    let system = output.units(editor.case());
     output.result(&as_json(&studied), || for_people(&studied, system))?;
     Ok(if studied.converged { Outcome::Done } else { Outcome::Unconverged })
 }
@@ -120,13 +112,11 @@ fn as_json(studied: &Studied) -> Value {
     })
 }
 
-fn for_people(studied: &Studied, system: System) -> String {
-    let list = |values: &[f64]| values.iter().copied().map(figure).collect::<Vec<_>>().join(", ");
-    let names =
-        studied.variables.iter().map(|variable| variable.label()).collect::<Vec<_>>().join(", ");
+fn for_people(studied: &Studied, system: UnitSystem) -> String {
+    let names = studied.labels(system);
     let row = |run: &StudyRun| {
         let mark = if run.point.converged { "" } else { " (unconverged)" };
-        point_row(format!("{}{mark}", list(&run.values)), &run.point, system)
+        point_row(format!("{}{mark}", studied.show_values(&run.values, system)), &run.point, system)
     };
     let place = match studied.operating_line {
         Some(_) => "where they cross the operating line through the design point",
@@ -142,10 +132,10 @@ fn for_people(studied: &Studied, system: System) -> String {
     )
 }
 
-fn response_text(studied: &Studied, response: &Response, system: System) -> String {
+fn response_text(studied: &Studied, response: &Response, system: UnitSystem) -> String {
     let quantity =
         if response.figure == Figure::MassFlow { Quantity::MassFlow } else { Quantity::Ratio };
-    let show = |value: f64| system.show(value, quantity).trim_end().to_owned();
+    let show = |value: f64| system.show(value, quantity);
     let small = |value: f64| format!("{:.1e}", system.convert(value, quantity));
     let error = response.prediction_error.map_or("unknown".into(), |error| {
         format!("{} at the runs, {} at a run left out", small(response.residual), small(error))
@@ -156,8 +146,12 @@ fn response_text(studied: &Studied, response: &Response, system: System) -> Stri
             .as_ref()
             .map(|all| format!("; {:.0}% of the variance", 100.0 * all.shares[at]));
         [
-            format!("slope by {}", variable.label()),
-            format!("{}{}", show(response.slopes[at]), share.unwrap_or_default()),
+            format!("slope by {}", variable.label(system)),
+            format!(
+                "{}{}",
+                show(response.slopes[at] / variable.size_in(system)),
+                share.unwrap_or_default()
+            ),
         ]
     };
     let mut rows =

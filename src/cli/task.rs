@@ -6,8 +6,8 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::output::figure;
-use super::quantity::{Quantity, System};
-use super::{Output, crash_guard};
+use super::{Output, crash_guard, quantity};
+use crate::units::{Quantity, UnitSystem};
 use crate::{OperatingPoint, Result, ShapeOptions, TaskOptions};
 
 #[derive(clap::Args)]
@@ -43,7 +43,7 @@ impl Task {
 #[derive(clap::Args)]
 pub(super) struct Shaping {
     /// The distance that the shape may still miss by [default: 1e-5]
-    #[arg(long, value_name = "INCHES")]
+    #[arg(long, value_name = "INCHES", value_parser = quantity::inches)]
     tolerance: Option<f64>,
     /// Bricks along the chord, through the thickness and along the span [default: the cold shape's, or 15,2,18]
     #[arg(long, value_name = "NC,NT,NS", value_parser = super::mesh::size)]
@@ -91,7 +91,7 @@ pub(super) fn point_heads(first: &str) -> [String; 5] {
     [first, "Exit pressure", "Mass flow", "Pressure ratio", "Efficiency"].map(String::from)
 }
 
-pub(super) fn point_row(first: String, point: &OperatingPoint, system: System) -> [String; 5] {
+pub(super) fn point_row(first: String, point: &OperatingPoint, system: UnitSystem) -> [String; 5] {
     [
         first,
         system.show(point.exit_pressure, Quantity::Pressure),

@@ -18,6 +18,7 @@ pub(crate) struct Blocks<'a> {
     /// The number of coordinates of a point.
     pub physical: usize,
     read: Box<dyn Fn(usize) -> Result<Coordinates> + 'a>,
+    upwards: std::cell::OnceCell<usize>,
 }
 
 impl<'a> Blocks<'a> {
@@ -29,7 +30,7 @@ impl<'a> Blocks<'a> {
     ) -> Self {
         let names = (0..sizes.len()).map(|index| block_name(index, sizes.len())).collect();
         let axes = sizes.iter().map(|&size| IndexAxes::of(size)).collect();
-        Self { names, sizes, axes, physical, read: Box::new(read) }
+        Self { names, sizes, axes, physical, read: Box::new(read), upwards: Default::default() }
     }
 
     pub(crate) fn of_zones(zones: &'a [Zone]) -> Result<Self> {
@@ -40,11 +41,17 @@ impl<'a> Blocks<'a> {
             axes,
             physical: zones.first().map_or(3, Zone::physical_dimension),
             read: Box::new(|index| zones[index].coordinates()),
+            upwards: Default::default(),
         })
     }
 
     pub(crate) fn coordinates(&self, block: usize) -> Result<Coordinates> {
         (self.read)(block)
+    }
+
+    /// The coordinate towards which an angle of attack turns the flow from x.
+    pub(crate) fn upwards(&self) -> usize {
+        *self.upwards.get_or_init(|| crate::case::flatness::upwards(&self.sizes, &self.read))
     }
 
     pub(crate) fn dimension(&self, block: usize) -> usize {

@@ -15,6 +15,14 @@ pub(super) const HEADER: &str = "Header";
 const TRAILER: &str = "Restart";
 pub(crate) const CONSERVED: [&str; 5] =
     ["Density", "MomentumX", "MomentumY", "MomentumZ", "EnergyStagnationDensity"];
+/// The same in ADPAC's p3drel, which is in each block's own frame.
+pub(super) const RELATIVE: [&str; 5] = [
+    "Density",
+    "RotatingMomentumX",
+    "RotatingMomentumY",
+    "RotatingMomentumZ",
+    crate::case::state::RELATIVE_ENERGY,
+];
 pub(super) const CYLINDRICAL: [&str; 2] = ["MomentumR", "MomentumTheta"];
 
 /// How an imported file is written again from the case's arrays.
@@ -33,7 +41,12 @@ pub(super) struct Recipe {
 
 /// The names of a file's `count` arrays. `ending` is the ADPAC ending of the file's name.
 pub(super) fn names(kind: Kind, ending: Option<&str>, count: usize, flat: bool) -> Vec<String> {
-    let conserved = || CONSERVED.into_iter().filter(|name| !(flat && *name == "MomentumZ"));
+    let all = if ending.is_some_and(|ending| ending.starts_with("p3drel")) {
+        RELATIVE
+    } else {
+        CONSERVED
+    };
+    let conserved = || all.into_iter().filter(|name| !(flat && name.ends_with('Z')));
     let known: Vec<&str> = match (kind, ending, count) {
         (Kind::RestartSa, ..) | (_, Some("p3d1eq"), 1) => vec!["TurbulentSANuTilde"],
         (Kind::RestartKr, ..) | (_, Some("p3d2eq"), 2) => {

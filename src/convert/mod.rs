@@ -1,17 +1,19 @@
 //! Legacy files to a case and back.
 
+pub(crate) mod adpac;
 mod blade;
 pub(crate) mod blocks;
 pub(crate) mod export;
 mod fields;
-pub(crate) mod history;
+mod history;
 pub(crate) mod import;
+pub(crate) mod layout1;
 mod neutral_map;
-pub(crate) mod problem;
+
 pub(crate) mod records;
-pub(crate) mod reference;
 mod seams;
-mod solid;
+pub(crate) mod settings;
+pub(crate) mod solid;
 mod unfinished;
 
 use std::sync::Arc;

@@ -35,7 +35,7 @@ pub(super) fn add(
         seams.iter().zip(&joined).map(|(seam, (join, _))| (seam.blocks[0], join.range)).collect();
     for (seam, (join, motion)) in seams.into_iter().zip(joined) {
         let [own, donor] = seam.blocks;
-        let motion = motion.map(|motion| snapped(motion, pitch(own)));
+        let motion = motion.map(|motion| pitch(own).map_or(motion, |pitch| motion.snapped(pitch)));
         let dimensions = [blocks.dimension(own), blocks.physical];
         let node =
             connection_node(&seam.name, &blocks.names[donor], &join, motion.as_ref(), dimensions);
@@ -58,17 +58,6 @@ pub(super) fn add(
         }
     }
     Ok(())
-}
-
-/// An angle that is a whole number of pitches but for the rounding of coordinates is made exact.
-pub(crate) fn snapped(mut motion: Periodicity, pitch: Option<f64>) -> Periodicity {
-    if let Some(pitch) = pitch {
-        let exact = (motion.angles[0] / pitch).round() * pitch;
-        if (motion.angles[0] - exact).abs() < 1e-5 {
-            motion.angles[0] = exact;
-        }
-    }
-    motion
 }
 
 /// Reads each block once, and keeps a face only until its other side has been read.

@@ -79,7 +79,7 @@ pub(super) fn build<T: Real>(
         let mut halo = Halo::new(topology, shares, &layouts, team.rank());
         halo.exchange(&pieces, Cargo::Scalar(slot::VOLUME), team, false);
         for (piece, points) in pieces.iter_mut().zip(&points) {
-            boundary::find_faces(piece, &topology.blocks[piece.block], problem, points);
+            boundary::find_faces(piece, topology, problem, points);
         }
         let boundaries = Boundaries::new(&mut pieces, &points, problem, team);
         let mut level = Level::new(pieces, halo, boundaries);

@@ -122,6 +122,16 @@ pub(super) fn has_stalled(history: &[Readings]) -> bool {
     now > 0.9 * before && (LEAST_WINDOW / 2..3 * LEAST_WINDOW / 2).contains(&rises)
 }
 
+/// Whether one end of a machine has long passed next to nothing of the flow that it once had.
+pub(super) fn has_collapsed(history: &[Readings]) -> bool {
+    let through = |own: &Readings| own.inlet.mass_flow.min(own.exit.mass_flow);
+    let most =
+        history.iter().map(|own| own.inlet.mass_flow.max(own.exit.mass_flow)).fold(0.0, f64::max);
+    history
+        .last_chunk::<LEAST_WINDOW>()
+        .is_some_and(|recent| recent.iter().all(|own| through(own) < 0.05 * most))
+}
+
 /// Whether the cells' mass is, on the whole, further out of balance than at any sound start.
 pub(super) fn is_wild(readings: &Readings) -> bool {
     readings.residual[0] > 0.2

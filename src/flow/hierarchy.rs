@@ -77,7 +77,7 @@ impl Topology {
                         ..*join
                     };
                 }
-                Patch { range: renumbered(own, patch.range), face: patch.face, kind }
+                Patch { range: renumbered(own, patch.range), kind, ..patch.clone() }
             };
             Block {
                 size: own.each_ref().map(Vec::len),

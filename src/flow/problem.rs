@@ -3,7 +3,9 @@
 //! Pressure, density and temperature are over their reference values, so that p = rho T. Lengths
 //! are the grid's own. Velocities are Cartesian and absolute; frames and walls turn about +x.
 
-use crate::grid::{Axis, Face, Join, Periodicity, Range};
+use std::sync::Arc;
+
+use crate::grid::{Axis, Face, Join, Periodicity, Range, offset};
 
 /// Density, three velocities and pressure.
 pub(crate) type State = [f64; 5];
@@ -41,6 +43,31 @@ pub(crate) struct Patch {
     pub range: Range,
     pub face: Face,
     pub kind: PatchKind,
+    /// Where its condition's values vary from face to face.
+    pub profile: Option<Arc<Profile>>,
+}
+
+/// What [`Condition::values`] gives, for each face of a patch on the finest level.
+#[derive(Debug)]
+pub(crate) struct Profile {
+    pub range: Range,
+    pub values: Vec<[f64; 6]>,
+}
+
+impl Profile {
+    /// The mean over the faces within a box of vertices.
+    pub(crate) fn mean(&self, part: Range) -> [f64; 6] {
+        let faces = |range: Range| range.size().map(|points| (points - 1).max(1));
+        let (mut sums, mut count) = ([0.0; 6], 0.0);
+        for at in crate::grid::indices(faces(part)) {
+            let own = self.values[offset(
+                faces(self.range),
+                std::array::from_fn(|d| at[d] + part.start[d] - self.range.start[d]),
+            )];
+            (sums, count) = (std::array::from_fn(|n| sums[n] + own[n]), count + 1.0);
+        }
+        sums.map(|sum| sum / count)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -62,10 +89,10 @@ pub(crate) enum Condition {
     },
     Wall {
         rate: f64,
-        temperature: Option<f64>,
+        heat: Heat,
     },
     Inlet {
-        profile: Inflow,
+        inflow: Inflow,
         flow: Option<FlowTarget>,
     },
     Exit {
@@ -77,6 +104,7 @@ pub(crate) enum Condition {
     Far {
         state: State,
         chi: f64,
+        axes: Axes,
     },
     Mixing {
         plane: usize,
@@ -84,12 +112,50 @@ pub(crate) enum Condition {
     },
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Inflow {
-    /// Total pressure and temperature; the flow is along `direction`, or else normal to the face.
-    Uniform { totals: [f64; 2], direction: Option<[f64; 3]>, chi: f64 },
-    /// Rows of radius, total pressure and temperature, Vr/Vx, right-handed Vtheta/Vx, and chi.
-    Radial(Vec<[f64; 6]>),
+impl Condition {
+    /// What each of its faces is given: an inlet's totals, direction and chi; a far field's state and
+    /// chi; a wall's temperature or heat flux; and the factor on an exit's pressure.
+    pub(crate) fn values(&self) -> [f64; 6] {
+        match *self {
+            Self::Inlet {
+                inflow: Inflow { totals: [pressure, temperature], direction, chi },
+                ..
+            } => {
+                let [x, y, z] = direction.map_or([0.0; 3], |own| own.1);
+                [pressure, temperature, x, y, z, chi]
+            }
+            Self::Far { state: [density, u, v, w, pressure], chi, .. } => {
+                [density, u, v, w, pressure, chi]
+            }
+            Self::Wall { heat: Heat::Temperature(value) | Heat::Flux(value), .. } => [value; 6],
+            _ => [1.0; 6],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Heat {
+    Adiabatic,
+    Temperature(f64),
+    /// From the wall into the gas.
+    Flux(f64),
+}
+
+/// What the parts of a given vector lie along.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Axes {
+    Cartesian,
+    /// Axial, radial and right-handed tangential.
+    Cylindrical,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Inflow {
+    /// Pressure and temperature.
+    pub totals: [f64; 2],
+    /// `None` for normal to the face.
+    pub direction: Option<(Axes, [f64; 3])>,
+    pub chi: f64,
 }
 
 /// A mass flow for the whole annulus, which a boundary's pressure is steered to give.
@@ -111,10 +177,19 @@ pub(crate) struct Gas {
     pub gamma: f64,
     /// At the reference temperature.
     pub viscosity: f64,
-    /// Sutherland's constant over the reference temperature.
-    pub sutherland: f64,
+    pub law: ViscosityLaw,
+    /// The share of the kinetic energy that heats an adiabatic wall.
+    pub recovery: f64,
     pub prandtl: f64,
     pub turbulent_prandtl: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ViscosityLaw {
+    /// With its constant over the reference temperature.
+    Sutherland(f64),
+    /// With the exponent of the temperature.
+    Power(f64),
 }
 
 impl Gas {
@@ -123,8 +198,13 @@ impl Gas {
     }
 
     pub(crate) fn viscosity_at(&self, temperature: f64) -> f64 {
-        self.viscosity * temperature * temperature.sqrt() * (1.0 + self.sutherland)
-            / (temperature + self.sutherland)
+        match self.law {
+            ViscosityLaw::Sutherland(constant) => {
+                self.viscosity * temperature * temperature.sqrt() * (1.0 + constant)
+                    / (temperature + constant)
+            }
+            ViscosityLaw::Power(exponent) => self.viscosity * temperature.powf(exponent),
+        }
     }
 
     /// The state with these totals at a Mach number, moving along a unit vector.

@@ -21,6 +21,12 @@ pub(crate) struct Readings {
     pub forces: [Point; 2],
     /// About +x, on the whole annulus.
     pub torque: f64,
+    /// The same on the walls that turn.
+    pub shaft_torque: f64,
+    /// What those walls give to the flow.
+    pub power: f64,
+    /// The mean by mass.
+    pub inlet_static_pressure: f64,
     /// Through each side of the mixing planes, counted from the first side to the second.
     pub mixing: [f64; 2],
     /// The cells whose flow is supersonic, and those where it runs against the starting flow.
@@ -48,7 +54,7 @@ impl Readings {
     }
 }
 
-const SUMS: usize = 19;
+const SUMS: usize = 22;
 
 /// `totals` is room for the sums, and ends with each condition's mass flow outwards.
 pub(super) fn take<T: Real>(
@@ -82,7 +88,23 @@ pub(super) fn take<T: Real>(
                     );
                     add(8, pressure.as_slice());
                     add(11, friction.as_slice());
-                    add(14, &[face.centre.cross(&(pressure + friction)).x * piece.passages]);
+                    let [pressing, shearing] = [pressure, friction]
+                        .map(|force| face.centre.cross(&force).x * piece.passages);
+                    add(14, &[pressing + shearing]);
+                    // A wall that moves against its zone is a surface of revolution, on which pressure has no torque.
+                    let rate =
+                        if let Condition::Wall { rate, .. } = problem.conditions[face.condition] {
+                            rate
+                        } else {
+                            piece.rate
+                        };
+                    add(
+                        19,
+                        &[
+                            if rate == 0.0 { 0.0 } else { pressing + shearing },
+                            -rate * (pressing + shearing),
+                        ],
+                    );
                 }
                 Condition::Slip { .. } => {}
                 Condition::Mixing { side, .. } => add(15 + side, &[outflow]),
@@ -101,6 +123,7 @@ pub(super) fn take<T: Real>(
                         &[1.0, state[4] * heating.powf(gas.heat_capacity()), temperature * heating]
                             .map(|value| value * outflow),
                     );
+                    add(21, &[if enters { state[4] * outflow } else { 0.0 }]);
                     add(SUMS + face.condition, &[outflow]);
                 }
             }
@@ -119,6 +142,9 @@ pub(super) fn take<T: Real>(
         exit: passing(5, 1.0),
         forces: [8, 11].map(|at| Point::from_column_slice(&totals[at..at + 3])),
         torque: totals[14],
+        shaft_torque: totals[19],
+        power: totals[20],
+        inlet_static_pressure: totals[21] / totals[2],
         counts: [totals[17] as usize, totals[18] as usize],
         mixing: [totals[15], -totals[16]],
     };

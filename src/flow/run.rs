@@ -86,6 +86,8 @@ pub(crate) enum Ending {
     Interrupted,
     /// At this cell of the finest level. The snapshot is of the last good state.
     Diverged(Cell),
+    /// The flow through a rotor has collapsed.
+    Stalled,
 }
 
 /// Where a run gets its grid, and leaves its results.
@@ -196,7 +198,7 @@ impl<T: Real> Run<'_, T> {
             self.progress.history.clear();
             let ending = self.converge(depth)?;
             let is_over = depth == self.plan.last_level
-                || matches!(ending, Ending::Interrupted | Ending::Diverged(_));
+                || matches!(ending, Ending::Interrupted | Ending::Diverged(_) | Ending::Stalled);
             if is_over {
                 self.progress.ending = Some(ending);
                 // A level that the standard cannot describe is saved on the next one that it can.
@@ -278,6 +280,9 @@ impl<T: Real> Run<'_, T> {
                 damped = true;
             }
             self.progress.seconds += clock.elapsed().as_secs_f64();
+            if is_last && self.is_machine() && convergence::has_collapsed(&self.progress.history) {
+                return Ok(Ending::Stalled);
+            }
             if self.is_done(is_last) {
                 return Ok(Ending::Converged);
             }
@@ -293,6 +298,14 @@ impl<T: Real> Run<'_, T> {
             }
         }
         Ok(Ending::OutOfCycles)
+    }
+
+    /// Whether a rotor stands between an inlet and an exit.
+    fn is_machine(&self) -> bool {
+        let problem = self.grids.shared.problem;
+        problem.blocks.iter().any(|block| block.rate != 0.0)
+            && problem.conditions.iter().any(|own| matches!(own, Condition::Inlet { .. }))
+            && problem.conditions.iter().any(|own| matches!(own, Condition::Exit { .. }))
     }
 
     fn targets(&self) -> impl Iterator<Item = (usize, FlowTarget, f64)> {

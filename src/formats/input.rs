@@ -148,6 +148,10 @@ impl Input {
     }
 }
 
+pub(crate) fn keyword_names() -> impl Iterator<Item = &'static str> {
+    keywords::names()
+}
+
 fn spell((name, block): Key) -> String {
     block.map_or_else(|| name.to_owned(), |block| format!("{name}({block})"))
 }

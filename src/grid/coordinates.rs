@@ -54,6 +54,16 @@ impl Coordinates {
         Point::new(self.xyz[0][at], self.xyz[1][at], self.xyz[2][at])
     }
 
+    /// The sum of the steps from the vertices of a part of a face to their neighbours in the flow.
+    pub(crate) fn step_inwards(&self, range: Range, face: super::Face) -> Point {
+        let d = face.axis.index();
+        let step = |at: [usize; 3]| {
+            let next = at[d].saturating_add_signed(face.inward() as isize).min(self.size[d] - 1);
+            self.point(std::array::from_fn(|n| if n == d { next } else { at[n] })) - self.point(at)
+        };
+        range.points().map(step).sum()
+    }
+
     pub(crate) fn sheet(&self, range: Range) -> Sheet {
         let range = range.ascending();
         Sheet { range, points: range.points().map(|index| self.point(index)).collect() }

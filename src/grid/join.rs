@@ -139,6 +139,15 @@ impl Periodicity {
         motion
     }
 
+    /// An angle about x that is a whole number of pitches but for rounding is made exact.
+    pub(crate) fn snapped(mut self, pitch: f64) -> Self {
+        let exact = (self.angles[0] / pitch).round() * pitch;
+        if (self.angles[0] - exact).abs() < 1e-5 {
+            self.angles[0] = exact;
+        }
+        self
+    }
+
     pub(crate) fn rotation(&self) -> Rotation3<f64> {
         Rotation3::from_euler_angles(self.angles[0], self.angles[1], self.angles[2])
     }

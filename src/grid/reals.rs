@@ -58,6 +58,14 @@ impl Reals {
         }
     }
 
+    /// Moves each vector whose three parts these arrays hold.
+    pub(crate) fn move_vectors(parts: &mut [Self], mover: impl Fn(super::Point) -> super::Point) {
+        let moved: Vec<_> = (0..parts[0].len())
+            .map(|at| mover(super::Point::from_fn(|d, _| parts[d].at(at))))
+            .collect();
+        (0..3).for_each(|d| parts[d] = parts[d].alike(moved.iter().map(|vector| vector[d])));
+    }
+
     pub(crate) fn as_bytes(&self) -> &[u8] {
         match self {
             Self::F32(values) => bytemuck::cast_slice(values),

@@ -2,10 +2,12 @@
 
 use super::chart::Chart;
 use super::html::{Html, note};
+use super::units::Unit;
 use super::{Subject, excuse};
 use crate::Result;
 use crate::case::layout;
 use crate::tree::Node;
+use crate::units::{POUND, Quantity};
 
 const MOST_CHARTS: usize = 18;
 const COUNTERS: [&str; 4] = ["Cycle", "Iteration", "IterationNumber", "IterationValues"];
@@ -16,20 +18,20 @@ type Group<'a> = (&'a str, &'a str, &'a [(&'a str, &'a str)]);
 /// The columns that a case of ours has. Any other array gets a chart of its own.
 const GROUPS: [Group; 5] = [
     ("Residual", "log₁₀", &[("Log10MaxError", "Largest"), ("Log10RmsError", "Root mean square")]),
-    ("Mass flow", "lbm/s", &[("MassFlowIn", "Inlet"), ("MassFlowOut", "Exit")]),
+    ("Mass flow", "", &[("MassFlowIn", "Inlet"), ("MassFlowOut", "Exit")]),
     ("Total pressure ratio", "", &[("PressureRatio", "")]),
     ("Adiabatic efficiency", "", &[("AdiabaticEfficiency", "")]),
     ("Points", "", &[("SupersonicPoints", "Supersonic"), ("SeparatedPoints", "Separated")]),
 ];
 
 pub(super) fn section(subject: &Subject) -> Result<Html> {
-    let mut charts = vec![];
+    let (mut charts, flow) = (vec![], Unit::of(subject.system, Quantity::MassFlow));
     for base in subject.case.root().labelled("CGNSBase_t") {
         let groups = if layout::is_ours(base) { &GROUPS[..] } else { &[] };
         for owner in [base].into_iter().chain(base.labelled("Zone_t")) {
             for history in owner.labelled("ConvergenceHistory_t") {
                 if charts.len() <= MOST_CHARTS {
-                    charts.extend(history_charts(owner, history, groups));
+                    charts.extend(history_charts(owner, history, groups, flow));
                 }
             }
         }
@@ -41,10 +43,13 @@ pub(super) fn section(subject: &Subject) -> Result<Html> {
     Ok(charts.into_iter().collect())
 }
 
-fn history_charts(owner: &Node, history: &Node, groups: &[Group]) -> Vec<Html> {
+fn history_charts(owner: &Node, history: &Node, groups: &[Group], flow: Unit) -> Vec<Html> {
     let counter = COUNTERS.into_iter().find_map(|name| history.get(name));
     let cycles = counter.and_then(|array| array.numbers().ok()).unwrap_or_default();
     let draw = |&(title, label, lines): &Group| -> Result<Html> {
+        // Our histories are in lbm/s, as ADPAC's are.
+        let is_flow = !groups.is_empty() && lines[0].0 == "MassFlowIn";
+        let (label, factor) = if is_flow { (flow.1, POUND / flow.0) } else { (label, 1.0) };
         let title = match owner.label == "Zone_t" {
             true => format!("{}: {title}", owner.name),
             false => title.into(),
@@ -60,7 +65,10 @@ fn history_charts(owner: &Node, history: &Node, groups: &[Group]) -> Vec<Html> {
             }
             let counts = cycles.len() == values.len();
             let cycle = |at: usize| if counts { cycles[at] } else { at as f64 + 1.0 };
-            chart.line(name, values.iter().enumerate().map(|(at, &value)| [cycle(at), value]));
+            chart.line(
+                name,
+                values.iter().enumerate().map(|(at, &value)| [cycle(at), factor * value]),
+            );
         }
         Ok(chart.draw())
     };

@@ -17,7 +17,7 @@ use self::html::{Html, html, note};
 use self::views::Scene;
 use crate::case::layout;
 use crate::case::summary::Summary;
-use crate::{Case, Error, ProbeOptions, Probed, Result};
+use crate::{Case, Error, ProbeOptions, Probed, Result, UnitSystem};
 
 /// What [`report`] shows. Start from `ReportOptions::default()`, which takes the newest solution.
 #[derive(Clone, Debug, Default)]
@@ -27,12 +27,15 @@ pub struct ReportOptions {
     pub solution: Option<String>,
     /// The step to show, from 0.
     pub step: Option<usize>,
+    /// The units of the page. Without them, those that the case came in.
+    pub units: Option<UnitSystem>,
 }
 
 /// What several sections need. Any of it may have failed.
 struct Subject<'a> {
     case: &'a Case,
     options: &'a ReportOptions,
+    system: UnitSystem,
     summary: Result<Summary>,
     probed: Result<Probed>,
     scene: Result<Scene<'a>>,
@@ -65,11 +68,16 @@ const SECTIONS: &[(&str, Section)] = &[
 pub fn report(case: &Case, options: &ReportOptions) -> Result<String> {
     views::confirm_choice(case, options).map_err(|error| case.blame(error))?;
     let (solution, step) = (options.solution.clone(), options.step);
+    let summary = case.summary();
+    // The findings tell of a damaged set-up; the rest is still drawn.
+    let (given, upgraded) = (case, case.upgraded());
+    let case = upgraded.as_ref().unwrap_or(case);
     let subject = Subject {
         case,
         options,
-        summary: Summary::of(case.root()),
-        probed: crate::probe(case, &ProbeOptions { solution, step, ..Default::default() }),
+        system: options.units.unwrap_or_else(|| crate::case::voice::system_of(case.root())),
+        summary,
+        probed: crate::probe(given, &ProbeOptions { solution, step, ..Default::default() }),
         scene: Scene::read(case, options),
     };
     let (mut links, mut sections) = (Html::default(), Html::default());

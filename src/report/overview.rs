@@ -1,7 +1,5 @@
 //! The sections that are words and tables.
 
-use std::f64::consts::TAU;
-
 use super::axes::rounded;
 use super::html::{Html, html, note, shortened, table};
 use super::units::FlowUnits;
@@ -21,8 +19,11 @@ fn cards(class: &str, facts: impl IntoIterator<Item = Fact>) -> Html {
 }
 
 pub(super) fn summary(subject: &Subject) -> Result<Html> {
-    let point =
-        subject.probed.iter().map(|probed| cards("point", operating_point(subject, probed)));
+    let point = subject.probed.iter().map(|probed| {
+        let warnings: Html =
+            probed.warnings.iter().map(|warning| note(&format!("Warning: {warning}."))).collect();
+        html!("{}{}", warnings, cards("point", operating_point(subject, probed)))
+    });
     let facts = match &subject.summary {
         Ok(summary) => cards("facts", facts(subject, summary)),
         Err(error) => excuse("Not shown", error),
@@ -30,51 +31,58 @@ pub(super) fn summary(subject: &Subject) -> Result<Html> {
     Ok(point.chain([facts]).collect())
 }
 
-fn operating_point(subject: &Subject, probed: &Probed) -> [Fact; 6] {
-    let units = FlowUnits::of(subject.case, probed.dimensional);
+fn operating_point(subject: &Subject, probed: &Probed) -> [Fact; 10] {
+    let units = FlowUnits::of(subject.system, probed.dimensional);
     let [inlet, exit] = [&probed.inlet, &probed.exit].map(|end| end.as_ref().map(|end| end.mean));
     let both = inlet.zip(exit);
     let corrected = inlet.filter(|_| probed.dimensional).map(|inlet| inlet.corrected_flow);
     let heating = both.map(|(inlet, exit)| exit.total_temperature / inlet.total_temperature);
     let efficiency = both.and_then(|(inlet, exit)| exit.efficiency(&inlet));
+    let percent = |part: f64| format!("{:.2}%", 100.0 * part);
+    let ending = probed.ending.map(|ending| format!(", {}", ending.name().replace('_', " ")));
     [
+        ("Solution", Some(format!("{}{}", probed.solution, ending.unwrap_or_default()))),
+        ("Solved at", (probed.rpm != 0.0).then(|| format!("{} rpm", rounded(probed.rpm, 6)))),
         ("Inlet flow", inlet.map(|inlet| units.mass_flow.show(inlet.mass_flow))),
         ("Exit flow", exit.map(|exit| units.mass_flow.show(exit.mass_flow))),
         ("Corrected inlet flow", corrected.map(|flow| units.mass_flow.show(flow))),
         ("Total pressure ratio", both.map(|(inlet, exit)| rounded(exit.pressure_ratio(&inlet), 5))),
         ("Total temperature ratio", heating.map(|ratio| rounded(ratio, 5))),
-        ("Adiabatic efficiency", efficiency.map(|part| format!("{:.2}%", 100.0 * part))),
+        ("Adiabatic efficiency", efficiency.map(percent)),
+        (
+            "Polytropic efficiency",
+            both.and_then(|(inlet, exit)| exit.polytropic_efficiency(&inlet)).map(percent),
+        ),
+        (
+            "Loss coefficient",
+            both.and_then(|(inlet, exit)| exit.loss_coefficient(&inlet))
+                .map(|loss| rounded(loss, 4)),
+        ),
     ]
 }
 
 fn rpm(zone: &ZoneSummary) -> Option<String> {
     let rate = zone.rotation_rate_rad_s.filter(|&rate| rate != 0.0)?;
-    Some(format!("{} rpm", rounded(rate * 60.0 / TAU, 6)))
+    Some(format!("{} rpm", rounded(rate / crate::units::RPM, 6)))
 }
 
-fn facts(subject: &Subject, summary: &Summary) -> [Fact; 8] {
+fn facts(subject: &Subject, summary: &Summary) -> [Fact; 9] {
     let zones = || summary.bases.iter().flat_map(|base| &base.zones);
     let count = |count: usize| (count > 0).then(|| count.to_string());
     let mut speeds: Vec<String> = zones().filter_map(rpm).collect();
     speeds.sort();
     speeds.dedup();
-    let reference = summary.reference.as_ref().map(|state| {
-        let units = FlowUnits::of(subject.case, true);
-        let parts = [
-            state.pressure_pa.map(|pressure| units.pressure.show(pressure)),
-            state.temperature_k.map(|temperature| units.temperature.show(temperature)),
-            state.mach.map(|mach| format!("Mach {}", rounded(mach, 4))),
-        ];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
-    });
+    let speeds = (!speeds.is_empty())
+        .then(|| format!("{} about {}", speeds.join(", "), summary.machine_axis));
     [
         ("Blocks", count(summary.blocks)),
         ("Points", count(summary.points)),
         ("Unstructured zones", count(zones().filter(|zone| !zone.structured).count())),
-        ("Speed about +x", Some(speeds.join(", "))),
-        ("Reference state", reference),
+        ("The case's speed", speeds),
+        ("Reference state", summary.reference.as_ref().map(|state| state.show(subject.system))),
+        ("Gas", summary.reference.as_ref().map(|state| state.show_gas(subject.system))),
         ("Equations", summary.bases.first().map(|base| base.equations.join(", "))),
-        ("Blade", summary.blade.as_ref().map(ToString::to_string)),
+        ("Blade", summary.blade.as_ref().map(|blade| blade.show(subject.system))),
         ("CGNS", summary.cgns_version.map(|version| version.to_string())),
     ]
 }
@@ -103,7 +111,12 @@ pub(super) fn contents(subject: &Subject) -> Result<Html> {
     };
     let zones = bases().flat_map(|base| base.zones.iter().map(move |one| zone(base, one)));
     let solutions = bases().flat_map(|base| &base.solutions).map(|solution| {
-        [solution.name.clone(), solution.location.clone(), solution.fields.join(", ")]
+        [
+            solution.name.clone(),
+            solution.show_point(subject.system),
+            solution.location.clone(),
+            solution.fields.join(", "),
+        ]
     });
     let bases = subject.case.root().labelled("CGNSBase_t");
     let descriptors = bases.flat_map(|base| base.labelled("Descriptor_t")).map(|node| {
@@ -111,7 +124,7 @@ pub(super) fn contents(subject: &Subject) -> Result<Html> {
     });
     Ok(Html::from_iter([
         table(["Base", "Zone", "Size", ""], zones),
-        table(["Solution", "Location", "Fields"], solutions),
+        table(["Solution", "Operating point", "Location", "Fields"], solutions),
         table(["Descriptor", "Text"], descriptors),
     ]))
 }

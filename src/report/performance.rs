@@ -4,24 +4,16 @@ use super::Subject;
 use super::chart::Chart;
 use super::html::{Html, note, table};
 use super::units::Unit;
-use crate::case::layout;
-use crate::case::units::{self, INCH, POUND, PSI};
+
+use crate::units::{Quantity, UnitSystem};
 use crate::workflow::{shapes, speed_line, study};
 use crate::{Deflection, Figure, OperatingPoint, PointKind, Response, Result, Studied};
 
-const INCHES: Unit = Unit(INCH, "in");
 const CURVE_POINTS: usize = 40;
 
 /// Of mass flow and of pressure.
-fn flow_units(subject: &Subject) -> Result<[Unit; 2]> {
-    let imperial = layout::flow_bases(subject.case.root())
-        .first()
-        .map_or(Ok(true), |base| units::is_imperial(base))?;
-    Ok(if imperial {
-        [Unit(POUND, "lbm/s"), Unit(PSI, "psi")]
-    } else {
-        [Unit(1.0, "kg/s"), Unit(1.0, "Pa")]
-    })
+fn flow_units(subject: &Subject) -> [Unit; 2] {
+    [Quantity::MassFlow, Quantity::Pressure].map(|quantity| Unit::of(subject.system, quantity))
 }
 
 fn points_table(
@@ -59,26 +51,30 @@ pub(super) fn shapes(subject: &Subject) -> Result<Html> {
     if found.is_empty() {
         return Ok(Html::default());
     }
-    let mut twist = Chart::new("Untwist from the cold shape", "untwist (deg)", "r (in)");
-    let mut course = Chart::new("What the shape misses by", "Iteration", "log₁₀ (in)");
+    let length = Unit::of(subject.system, Quantity::Length);
+    let mut twist = Chart::new("Untwist from the cold shape", "untwist (deg)", &length.label("r"));
+    let mut course = Chart::new("What the shape misses by", "Iteration", &length.label("log₁₀"));
     for (name, deflection, misses) in &found {
-        twist.line(name, deflection.untwist.iter().map(|&[radius, angle]| [angle, radius / INCH]));
+        twist.line(
+            name,
+            deflection.untwist.iter().map(|&[radius, angle]| [angle, radius / length.0]),
+        );
         course.line(
             name,
-            (1..).zip(misses).map(|(count, miss)| [count.into(), (miss / INCH).log10()]),
+            (1..).zip(misses).map(|(count, miss)| [count.into(), (miss / length.0).log10()]),
         );
     }
     let row = |(name, deflection, _): &(String, &Deflection, Vec<f64>)| {
         let gap = deflection.tip_gap.map(|gap| {
             format!(
                 "{}, {}{}",
-                INCHES.show(gap.mean),
-                INCHES.show(gap.least),
+                length.show(gap.mean),
+                length.show(gap.least),
                 if gap.rubs() { ": a rub" } else { "" }
             )
         });
         let untwist = format!("{:.3} deg", deflection.tip_untwist());
-        [name.clone(), INCHES.show(deflection.max_displacement), untwist, gap.unwrap_or_default()]
+        [name.clone(), length.show(deflection.max_displacement), untwist, gap.unwrap_or_default()]
     };
     let mut all = table(
         ["", "Largest displacement", "Tip untwist", "Mean and least gap of the shape found"],
@@ -87,7 +83,7 @@ pub(super) fn shapes(subject: &Subject) -> Result<Html> {
     if let Some(warm) = &warm {
         let rows =
             vec![("Design shape".into(), &warm.design_shape), ("Warm shape".into(), &warm.point)];
-        all += points_table(&format!("At {:.0} rpm", warm.point.rpm), rows, flow_units(subject)?);
+        all += points_table(&format!("At {:.0} rpm", warm.point.rpm), rows, flow_units(subject));
     }
     if cold.as_ref().is_some_and(|cold| !cold.converged)
         || warm.as_ref().is_some_and(|warm| !warm.converged)
@@ -98,7 +94,7 @@ pub(super) fn shapes(subject: &Subject) -> Result<Html> {
 }
 
 pub(super) fn map(subject: &Subject) -> Result<Html> {
-    let (lines, units) = (speed_line::stored(subject.case.root())?, flow_units(subject)?);
+    let (lines, units) = (speed_line::stored(subject.case.root())?, flow_units(subject));
     if lines.is_empty() {
         return Ok(Html::default());
     }
@@ -134,19 +130,20 @@ pub(super) fn map(subject: &Subject) -> Result<Html> {
 
 pub(super) fn study(subject: &Subject) -> Result<Html> {
     let Some(studied) = study::stored(subject.case.root())? else { return Ok(Html::default()) };
-    let units = flow_units(subject)?;
-    let names =
-        studied.variables.iter().map(|variable| variable.label()).collect::<Vec<_>>().join(", ");
-    let list = |values: &[f64]| values.iter().map(f64::to_string).collect::<Vec<_>>().join(", ");
+    let units = flow_units(subject);
+    let (system, names) = (subject.system, studied.labels(subject.system));
     let sound = studied.runs.iter().filter(|run| run.point.converged);
-    let mut all =
-        points_table(&names, sound.map(|run| (list(&run.values), &run.point)).collect(), units);
+    let mut all = points_table(
+        &names,
+        sound.map(|run| (studied.show_values(&run.values, system), &run.point)).collect(),
+        units,
+    );
     let unit = |response: &Response| {
         if response.figure == Figure::MassFlow { units[0] } else { Unit(1.0, "") }
     };
     for response in &studied.responses {
         all += (0..studied.variables.len())
-            .map(|at| section(&studied, response, at, unit(response)))
+            .map(|at| section(&studied, response, at, unit(response), system))
             .collect();
     }
     let mut rows = vec![];
@@ -185,7 +182,13 @@ pub(super) fn study(subject: &Subject) -> Result<Html> {
 }
 
 /// The surface along one variable through the centre, and the runs with the others' effect taken out.
-fn section(studied: &Studied, response: &Response, at: usize, unit: Unit) -> Html {
+fn section(
+    studied: &Studied,
+    response: &Response,
+    at: usize,
+    unit: Unit,
+    system: UnitSystem,
+) -> Html {
     let fitted = |value: f64| {
         let mut place = studied.centre.clone();
         place[at] = value;
@@ -203,10 +206,11 @@ fn section(studied: &Studied, response: &Response, at: usize, unit: Unit) -> Htm
     }
     let (variable, name) = (studied.variables[at], response.figure.name());
     let mut chart =
-        Chart::new(&format!("The {name} by {}", variable.name()), variable.label(), unit.1);
+        Chart::new(&format!("The {name} by {}", variable.name()), &variable.label(system), unit.1);
+    let size = variable.size_in(system);
     let along =
         (0..=CURVE_POINTS).map(|step| low + (high - low) * step as f64 / CURVE_POINTS as f64);
-    chart.line("Response surface", along.map(|value| [value, fitted(value) / unit.0]));
-    chart.dots("Runs", runs);
+    chart.line("Response surface", along.map(|value| [value * size, fitted(value) / unit.0]));
+    chart.dots("Runs", runs.into_iter().map(|[value, figure]| [value * size, figure]).collect());
     chart.draw()
 }

@@ -16,7 +16,7 @@ pub(super) fn section(subject: &Subject) -> Result<Html> {
         Ok(probed) => probed,
         Err(error) => return Ok(excuse("Not shown", error)),
     };
-    let (units, degrees) = (FlowUnits::of(subject.case, probed.dimensional), Unit(1.0, "°"));
+    let (units, degrees) = (FlowUnits::of(subject.system, probed.dimensional), Unit(1.0, "°"));
     let quantities: [(bool, Quantity); 7] = [
         (true, ("Total pressure", units.pressure, |mean| mean.total_pressure)),
         (true, ("Total temperature", units.temperature, |mean| mean.total_temperature)),

@@ -4,8 +4,10 @@ use super::Subject;
 use super::axes::rounded;
 use super::chart::Chart;
 use super::html::{Html, html, table};
+use super::units::Unit;
 use crate::Result;
 use crate::case::analysis::Analysis;
+use crate::units::{INCH, POUND, PSI, Quantity, UnitSystem};
 
 /// The Campbell diagram goes this far beyond the running speed.
 const OVERSPEED: f64 = 1.1;
@@ -14,31 +16,45 @@ const ENGINE_ORDERS: [u32; 14] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 
 
 pub(super) fn section(subject: &Subject) -> Result<Html> {
     let solved = Analysis::all(subject.case.root());
-    solved.map(|solved| solved.map(|(zone, analysis)| draw(zone, &analysis))).collect()
+    solved
+        .map(|solved| solved.map(|(zone, analysis)| draw(zone, &analysis, subject.system)))
+        .collect()
 }
 
-fn draw(zone: &str, analysis: &Analysis) -> Html {
+fn draw(zone: &str, analysis: &Analysis, system: UnitSystem) -> Html {
+    let [length, stress, mass] = [Quantity::Length, Quantity::Stress, Quantity::Mass]
+        .map(|quantity| Unit::of(system, quantity));
     let show = |value: f64, unit: &str| format!("{} {unit}", rounded(value, 5));
     let frequencies: Vec<String> =
         analysis.frequencies().iter().map(|&it| show(it, "Hz")).collect();
     let rows = [
         ("Speed", format!("{} rpm", rounded(analysis.rpm, 6))),
         ("Pressure and temperature", analysis.loads.clone().unwrap_or("none".into())),
-        ("Mass", show(analysis.mass, "lbm")),
-        ("Tip displacement", show(analysis.tip_displacement, "in")),
-        ("Tip radial growth", show(analysis.tip_radial_growth, "in")),
+        ("Mass", mass.show(analysis.mass * POUND)),
+        ("Tip displacement", length.show(analysis.tip_displacement * INCH)),
+        ("Tip radial growth", length.show(analysis.tip_radial_growth * INCH)),
         ("Untwist at the tip", show(analysis.untwist(), "deg")),
-        ("Peak von Mises stress", show(analysis.peak_stress, "psi")),
+        ("Peak von Mises stress", stress.show(analysis.peak_stress * PSI)),
         ("Natural frequencies", frequencies.join(", ")),
     ];
     let rows = rows.into_iter().filter(|row| !row.1.is_empty());
-    let along_span = |(column, (name, unit)): (usize, (&str, &str))| {
+    let along_span = |(column, (name, unit, stored)): (usize, (&str, Unit, f64))| {
         let mut chart =
-            Chart::new(&format!("{name} along the span"), &format!("{name} ({unit})"), "r (in)");
-        chart.line("", analysis.span.iter().map(|row| [row[column], row[0]]));
+            Chart::new(&format!("{name} along the span"), &unit.label(name), &length.label("r"));
+        chart.line(
+            "",
+            analysis
+                .span
+                .iter()
+                .map(|row| [row[column] * stored / unit.0, row[0] * INCH / length.0]),
+        );
         chart.draw()
     };
-    let columns = [("Untwist", "deg"), ("Largest displacement", "in"), ("Peak stress", "psi")];
+    let columns = [
+        ("Untwist", Unit(1.0, "deg"), 1.0),
+        ("Largest displacement", length, INCH),
+        ("Peak stress", stress, PSI),
+    ];
     html!(
         "{}{}{}",
         table(["Zone", zone], rows.map(|(name, value)| [name.into(), value])),

@@ -1,7 +1,6 @@
 //! The units that a page shows.
 
-use crate::case::units::{FOOT, INCH, POUND, PSI, RANKINE, is_imperial};
-use crate::case::{Case, layout};
+use crate::units::{Quantity, UnitSystem, length_unit};
 
 /// A unit's size in SI, and its symbol, which is empty for the file's own numbers.
 #[derive(Clone, Copy)]
@@ -12,10 +11,17 @@ impl Unit {
 
     /// The unit of coordinates that are so many metres long.
     pub(super) fn of_length(metres: Option<f64>) -> Self {
-        let known = [(INCH, "in"), (FOOT, "ft"), (1.0, "m"), (1e-2, "cm"), (1e-3, "mm")];
-        let Some(metres) = metres else { return Self::NONE };
-        let same = known.into_iter().find(|unit| (metres / unit.0 - 1.0).abs() < 1e-4);
-        Self(metres, same.map_or("grid units", |unit| unit.1))
+        metres.map_or(Self::NONE, |metres| {
+            Self(metres, length_unit(metres).map_or("grid units", |unit| unit[0]))
+        })
+    }
+
+    pub(super) fn of(system: UnitSystem, quantity: Quantity) -> Self {
+        match system.unit(quantity) {
+            (_, "Pa") => Self(1e3, "kPa"),
+            (size, "R") => Self(size, "°R"),
+            (size, symbol) => Self(size, symbol),
+        }
     }
 
     /// `Pressure (psi)`.
@@ -29,7 +35,7 @@ impl Unit {
     }
 }
 
-/// The system that the case came in.
+/// The units of a flow's figures.
 pub(super) struct FlowUnits {
     pub pressure: Unit,
     pub temperature: Unit,
@@ -37,14 +43,10 @@ pub(super) struct FlowUnits {
 }
 
 impl FlowUnits {
-    pub(super) fn of(case: &Case, dimensional: bool) -> Self {
-        let bases = layout::flow_bases(case.root());
-        let imperial = bases.first().is_some_and(|base| is_imperial(base).unwrap_or(false));
-        let [pressure, temperature, mass_flow] = match (dimensional, imperial) {
-            (false, _) => [Unit::NONE; 3],
-            (true, true) => [Unit(PSI, "psi"), Unit(RANKINE, "°R"), Unit(POUND, "lbm/s")],
-            (true, false) => [Unit(1e3, "kPa"), Unit(1.0, "K"), Unit(1.0, "kg/s")],
-        };
+    pub(super) fn of(system: UnitSystem, dimensional: bool) -> Self {
+        let [pressure, temperature, mass_flow] =
+            [Quantity::Pressure, Quantity::Temperature, Quantity::MassFlow]
+                .map(|quantity| if dimensional { Unit::of(system, quantity) } else { Unit::NONE });
         Self { pressure, temperature, mass_flow }
     }
 }

@@ -8,14 +8,7 @@ use rayon::prelude::*;
 
 use super::Surface;
 use super::project::Projector;
-use crate::grid::Point;
-
-/// A point p goes to `matrix p + shift`. The matrix turns, scales evenly and may mirror.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Placement {
-    pub matrix: Matrix3<f64>,
-    pub shift: Point,
-}
+use crate::grid::{Placement, Point};
 
 impl Placement {
     pub(crate) fn scaling(scale: f64) -> Self {

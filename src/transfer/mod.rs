@@ -8,8 +8,9 @@ mod topology;
 mod volume;
 mod weights;
 
-pub(crate) use align::{Aligner, Placement, principal_axes};
-pub(crate) use surface::Surface;
+pub(crate) use align::{Aligner, principal_axes};
+
+pub(crate) use crate::grid::{Placement, Surface};
 pub(crate) use topology::{Link, Topology};
 pub(crate) use volume::{Moved, Passage, Refusal};
 pub(crate) use weights::Weights;

@@ -6,13 +6,7 @@ use super::shape::{self, Local};
 use crate::grid::Point;
 use crate::grid::element::corners;
 
-/// Points, and faces on some or all of them.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Surface {
-    pub points: Vec<Point>,
-    /// 3, 4, 6 or 8 points each: the corners, anticlockwise from outside the body, then the middles.
-    pub faces: Vec<Vec<usize>>,
-}
+use crate::grid::Surface;
 
 /// The unit vector, or zero for one of no length.
 pub(super) fn direction(vector: Point) -> Point {

@@ -70,7 +70,13 @@ impl Lock {
     pub fn acquire(path: &Path) -> Result<Self> {
         let target = Target::of(path)?;
         for _ in 0..ATTEMPTS {
-            let file = read_write().open(&target.real).map_err(|cause| target.refused(&cause))?;
+            let file = read_write().open(&target.real).map_err(|cause| match cause.kind() {
+                io::ErrorKind::NotFound => {
+                    Error::new(ErrorKind::Io, "there is no such file", "check the path's spelling")
+                        .in_file(path)
+                }
+                _ => target.refused(&cause),
+            })?;
             let claim = target.claim(file)?;
             if claim.is_at(&target.real) {
                 return Ok(Self { target, claim });

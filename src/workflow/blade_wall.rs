@@ -6,11 +6,13 @@ pub(crate) mod loads;
 use std::collections::HashMap;
 
 pub(crate) use self::loads::WallLoads;
-use crate::case::blade::{Conditions, METRES_PER_INCH, Part, Shape, State};
+use crate::case::blade::{Conditions, Part, Shape, State};
+use crate::case::setup::Setup;
 use crate::case::{Zone, zone};
 use crate::grid::{Coordinates, Face, Periodicity, Point, Range};
 use crate::transfer::{Link, Surface, Topology};
 use crate::tree::Node;
+use crate::units::INCH;
 use crate::{Error, Result};
 
 /// A wall or a plane of symmetry on the face of a block.
@@ -107,7 +109,7 @@ impl FlowGrid {
                 links.push(Link { blocks: [block, donor], join, periodicity });
             }
         }
-        let inches = zones[0].length_in_metres()?.map_or(1.0, |metres| metres / METRES_PER_INCH);
+        let inches = zones[0].length_in_metres()?.map_or(1.0, |metres| metres / INCH);
         // A unit of one inch that came by way of feet is not quite 1.
         let inches = if (inches - 1.0).abs() < 1e-12 { 1.0 } else { inches };
         Ok(Self { topology: Topology::new(&blocks, &links)?, blocks, links, inches })
@@ -182,8 +184,20 @@ impl BladeWall {
             let cure = "run `mda-cgns mesh`, or import a mesh";
             return Err(Error::invalid("the case has no structured flow grid", cure));
         }
+        let setup = Setup::read(root)?;
+
+        if setup.axis != crate::grid::MachineAxis::default() {
+            let problem = format!(
+                "the grid turns about {}, and a blade's structure about +x through the origin",
+                setup.axis
+            );
+            return Err(Error::unsupported(
+                problem,
+                "put the grid there: export it with --format adpac, and import that",
+            ));
+        }
         let (grid, middle) = (FlowGrid::read(&zones)?, middle_of_shape(root)?);
-        let [patches, end_walls] = choose::walls(&zones, &grid, names, middle)?;
+        let [patches, end_walls] = choose::walls(&zones, &setup, &grid, names, middle)?;
         let (surface, origins, cells) = (Surface::default(), vec![], vec![]);
         let mut wall = Self { surface, patches, end_walls, origins, grid, cells };
         wall.gather();

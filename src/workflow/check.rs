@@ -1,13 +1,18 @@
 //! Everything that is wrong with a case.
 
 use crate::case::check::{self, Finding, FindingKind};
+use crate::case::setup::Setup;
 use crate::case::{Case, archive, layout};
-use crate::convert::{export, records, reference};
+use crate::convert::{adpac, export, records};
 
 /// Holds a case against the standard and our layout, and looks at what `cgnscheck` does not:
-/// checksums, faces, connections, cells, states, pointers and levels. A sound case has no finding.
+/// checksums, faces, connections, cells, states, pointers, levels and the set-up. A sound case has no finding.
 pub fn check(case: &Case) -> crate::Result<Vec<Finding>> {
-    let mut findings = check::inspect(case);
+    let upgraded = case.upgraded();
+    let case = upgraded.as_ref().unwrap_or(case);
+    let read = Setup::read(case.root());
+    let setup = read.clone().unwrap_or_default();
+    let mut findings = check::inspect(case, &setup);
     let zones = case.zones().unwrap_or_default();
     let entries = findings.take(
         FindingKind::Schema,
@@ -25,16 +30,14 @@ pub fn check(case: &Case) -> crate::Result<Vec<Finding>> {
     if let Some(base) = layout::flow_bases(case.root()).first().filter(|base| layout::is_ours(base))
     {
         let path = format!("/{}", base.name);
-        if let Some(input) = findings.take(
-            FindingKind::Schema,
-            &format!("{path}/input"),
-            reference::read_input(case.root()),
-        ) {
-            findings.take(
-                FindingKind::Structure,
-                &path,
-                records::from_nodes(&zones, &input.unwrap_or_default()),
-            );
+        findings.take(FindingKind::Schema, &format!("{path}/input"), adpac::verify(case.root()));
+        findings.take(FindingKind::Structure, &path, records::verify_text(&zones));
+    }
+    if findings.take(FindingKind::Structure, "/", read).is_some() {
+        let contradictions =
+            findings.take(FindingKind::Structure, "/", setup.all_contradictions(&zones));
+        for own in contradictions.into_iter().flatten() {
+            findings.add(FindingKind::Setup, &own.path, own.problem, own.cure);
         }
     }
     let mut seen = std::collections::HashSet::new();

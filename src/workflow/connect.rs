@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use crate::case::boundary::attach;
 use crate::case::connection::connection_node;
 use crate::case::nodes::free_name;
+use crate::case::setup::{Setup, annotate_all};
+use crate::case::voice::Voice;
 use crate::case::{Editor, Zone, layout, runs, zone};
-use crate::convert::reference;
-use crate::formats::input::Input;
-use crate::grid::{Face, Match, Periodicity, Range, Side, find_matches};
+use crate::grid::{Face, MachineAxis, Match, Periodicity, Point, Range, Side, find_matches};
 use crate::{Error, Result};
 
 /// Tighter than for a listed connection, so that the two sides of a thin edge stay apart.
@@ -18,13 +18,14 @@ const DEFAULT_TOLERANCE: f64 = 1e-3;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ConnectOptions {
-    /// The passages in the annulus about x. Without it, each block's NBLD holds.
+    /// The passages in the annulus. Without it, each block's blade count holds. The axis is the case's,
+    /// or else it is found from the grid.
     pub blades: Option<u32>,
     /// Shifts by which the grid repeats, in its own units.
     pub translations: Vec<[f64; 3]>,
     /// The gap within which points meet, as a share of their cell face's shortest edge.
     pub tolerance: Option<f64>,
-    /// ADPAC input keywords to set first.
+    /// Settings to make first, as [`set`](crate::set) does.
     pub settings: Vec<(String, String)>,
 }
 
@@ -67,7 +68,8 @@ pub fn connect(editor: &mut Editor, options: &ConnectOptions) -> Result<Connecte
         ));
     }
     editor.case().structured_grid()?;
-    let connected = editor.attempt(|root| add_connections(root, options, tolerance))?;
+    let voice = editor.voice();
+    let connected = editor.attempt(|root| add_connections(root, options, tolerance, &voice))?;
     if !connected.connections.is_empty() || !options.settings.is_empty() {
         editor.commit()?;
     }
@@ -78,21 +80,48 @@ fn add_connections(
     root: &mut crate::tree::Node,
     options: &ConnectOptions,
     tolerance: f64,
+    voice: &Voice,
 ) -> Result<Connected> {
-    super::set::apply(root, &options.settings)?;
-    let input = reference::read_input(root)?.unwrap_or_default();
+    super::set::apply(root, &options.settings, voice)?;
+    let setup = Setup::read(root)?;
     let zones = zone::flow_zones(root)?;
     let mut sides = vec![];
     for (block, zone) in zones.iter().enumerate() {
         let (coordinates, taken) = (zone.coordinates()?, zone.covered()?);
-        let motions = motions(zone, block, &input, options);
+
         sides.extend(Face::all(zone.size()).map(|face| {
             let range = face.range(zone.size());
             let taken = taken.iter().filter_map(|(_, taken)| range.overlap(*taken)).collect();
-            Side { block, face, sheet: coordinates.sheet(range), taken, motions: motions.clone() }
+            Side { block, face, sheet: coordinates.sheet(range), taken, motions: vec![] }
         }));
     }
-    let mut matches = find_matches(&sides, tolerance);
+    let pitch = |block: usize| {
+        options
+            .blades
+            .map(f64::from)
+            .or(setup.zones[block].blades)
+            .filter(|&blades| blades > 1.0)
+            .map(|blades| TAU / blades)
+    };
+    let mut matches = vec![];
+    for axis in axes(&setup, &zones, &sides, &pitch) {
+        let shifts = options
+            .translations
+            .iter()
+            .map(|&translation| Periodicity { translation, ..Periodicity::default() });
+        sides.iter_mut().for_each(|side| {
+            side.motions = pitch(side.block)
+                .map(|angle| axis.turn(angle))
+                .into_iter()
+                .chain(shifts.clone())
+                .collect()
+        });
+        matches = find_matches(&sides, tolerance);
+        if matches.iter().any(|found| found.motion.is_some_and(|motion| motion.angles != [0.0; 3]))
+        {
+            break;
+        }
+    }
     matches.retain(|found| zones[found.blocks[0]].dimension == zones[found.blocks[1]].dimension);
     let names: Vec<String> = zones.iter().map(|zone| zone.name().to_owned()).collect();
     let dimensions: Vec<[usize; 2]> =
@@ -137,7 +166,10 @@ fn add_connections(
             .chain([("tolerance".into(), tolerance.to_string())]);
         let base = layout::flow_bases_mut(root).into_iter().next();
         base.into_iter().for_each(|base| runs::record(base, "connect", settings.clone()));
-        reference::annotate_all(root, &input);
+        annotate_all(root, &setup.scale());
+        if layout::flow_bases(root).iter().any(|base| !layout::is_ours(base)) {
+            setup.note_changed(root);
+        }
     }
     let describe = |found: Match| NewConnection {
         zones: found.blocks.map(|block| names[block].clone()),
@@ -153,32 +185,74 @@ fn add_connections(
     })
 }
 
-fn motions(zone: &Zone, block: usize, input: &Input, options: &ConnectOptions) -> Vec<Periodicity> {
-    let pitch =
-        options.blades.map(|blades| TAU / f64::from(blades)).or(reference::pitch(input, block));
-    let axis = if zone.physical_dimension() == 2 { 2 } else { 0 };
-    let turn = pitch.filter(|&pitch| pitch < TAU).map(|pitch| Periodicity::about(axis, pitch));
-    turn.into_iter()
-        .chain(
-            options
-                .translations
-                .iter()
-                .map(|&translation| Periodicity { translation, ..Periodicity::default() }),
-        )
-        .collect()
+/// The axes to try: the case's own if it has one, or else the coordinate axes and what the faces suggest.
+fn axes(
+    setup: &Setup,
+    zones: &[Zone],
+    sides: &[Side],
+    pitch: &dyn Fn(usize) -> Option<f64>,
+) -> Vec<MachineAxis> {
+    if zones[0].physical_dimension() == 2 {
+        return vec![MachineAxis::coordinate(2)];
+    }
+    let is_known = setup.fastest_rate() != 0.0
+        || zones
+            .iter()
+            .flat_map(|zone| zone.connections().unwrap_or_default())
+            .any(|side| side.periodicity().is_some_and(|own| own.angles != [0.0; 3]));
+    if is_known || (0..zones.len()).all(|block| pitch(block).is_none()) {
+        return vec![setup.axis];
+    }
+
+    let fitted = sides.chunks_exact(2).filter_map(|pair: &[Side]| {
+        let (axis, angle) = turn_between([0, 1].map(|at| (&pair[at], pair[at].sheet.range)))?;
+        ((angle / pitch(pair[0].block)? - 1.0).abs() < 1e-3).then_some(axis)
+    });
+    [0, 1, 2].map(MachineAxis::coordinate).into_iter().chain(fitted.take(1)).collect()
 }
 
-/// Opposite open faces whose first corners are a whole share of the annulus apart. It is only a
-/// hint, because two planes of symmetry look the same.
+/// The axis and the angle of the turn that carries the corners of a face onto those of the opposite one.
+fn turn_between(pair: [(&Side, Range); 2]) -> Option<(MachineAxis, f64)> {
+    let [from, to] = pair.map(|(side, range)| {
+        let [u, v] =
+            side.face.axis.others().map(|along| range.at(along, range.end[along.index()]).start);
+        [range.start, u, v, range.end].map(|at| side.sheet.point(at))
+    });
+    let frame = |[origin, u, v, _]: [Point; 4]| {
+        let (along, normal) = (
+            (u - origin).try_normalize(0.0)?,
+            (u - origin).cross(&(v - origin)).try_normalize(0.0)?,
+        );
+        Some(nalgebra::Rotation3::from_basis_unchecked(&[along, normal.cross(&along), normal]))
+    };
+    let turn = frame(to)? * frame(from)?.inverse();
+    let motion = Periodicity {
+        centre: [0.0; 3],
+        angles: turn.euler_angles().into(),
+        translation: (to[0] - turn * from[0]).into(),
+    };
+    let (axis, angle) = MachineAxis::of_motion(&motion)?;
+    let mover = axis.turn(angle).mover();
+    from.iter()
+        .zip(to)
+        .all(|(&own, twin)| (mover(own) - twin).norm() < 1e-4 * (own - twin).norm())
+        .then_some((axis, angle.abs()))
+}
+
+/// Opposite open faces that are a whole share of the annulus apart. It is only a hint, because two
+/// planes of symmetry look the same.
 fn likely_blades(open: &[(&Side, Range)]) -> Option<u32> {
-    open.windows(2).find_map(|pair| {
-        let [low, high] = [pair[0], pair[1]].map(|(side, range)| side.sheet.point(range.start));
-        let [from, to] = [low, high].map(|point| point.yz());
-        let count = TAU / from.angle(&to);
-        let alike = (low.x - high.x).hypot(from.norm() - to.norm()) < 1e-4 * (low - high).norm();
-        let opposite =
-            pair[0].0.block == pair[1].0.block && pair[0].0.face.axis == pair[1].0.face.axis;
-        (opposite && alike && count < 1e4 && (count - count.round()).abs() < 0.01)
-            .then_some(count.round() as u32)
+    let is_opposite = |a: &Side, b: &Side| {
+        a.block == b.block && a.face.axis == b.face.axis && a.face.high != b.face.high
+    };
+    let pairs = open.iter().enumerate().flat_map(|(at, low)| {
+        open[at + 1..]
+            .iter()
+            .take_while(|own| own.0.block == low.0.block)
+            .map(move |high| [*low, *high])
+    });
+    pairs.filter(|[low, high]| is_opposite(low.0, high.0)).find_map(|pair| {
+        let count = TAU / turn_between(pair)?.1;
+        (count < 1e4 && (count - count.round()).abs() < 0.01).then_some(count.round() as u32)
     })
 }

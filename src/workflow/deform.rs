@@ -95,8 +95,9 @@ impl DeformOptions {
 /// unchanged.
 pub fn deform(editor: &mut Editor, options: &DeformOptions) -> Result<Deformed> {
     options.verify()?;
+    let voice = editor.voice();
     let deformed = editor.attempt(|root| {
-        super::set::apply(root, &options.map.settings)?;
+        super::set::apply(root, &options.map.settings, &voice)?;
         let deformed = match options.untwist {
             Some(degrees) => {
                 let wall = BladeWall::find(root, &options.map.walls)?;

@@ -8,7 +8,6 @@ use std::path::PathBuf;
 
 use self::source::Source;
 use super::blade_wall::BladeWall;
-use crate::case::blade::METRES_PER_INCH;
 use crate::case::mapped::Mapping;
 use crate::case::solid::{self, DISPLACEMENT, Mode};
 use crate::case::{Editor, layout, runs, zone};
@@ -16,6 +15,7 @@ use crate::convert::import::add_structure;
 use crate::grid::Point;
 use crate::transfer::{Surface, Weights};
 use crate::tree::Node;
+use crate::units::INCH;
 use crate::{Error, Result};
 
 /// The root mean square distance, as a share of the blade's size, beyond which a fit is bad.
@@ -161,8 +161,9 @@ pub(crate) struct Coupling {
 ///
 /// A structure that does not fit the blade is refused, and the case is then unchanged.
 pub fn map(editor: &mut Editor, options: &MapOptions) -> Result<Mapped> {
+    let voice = editor.voice();
     let mapped = editor.attempt(|root| {
-        super::set::apply(root, &options.settings)?;
+        super::set::apply(root, &options.settings, &voice)?;
         let coupling = couple(root, options, None)?;
         record(root, "map", options, vec![("source".into(), coupling.mapped.source.clone())]);
         Ok(coupling.mapped)
@@ -274,14 +275,14 @@ pub(crate) fn couple(
         points: wall.surface.points.len(),
         points_off_surface: weights.off_surface(),
         aligned,
-        scale: placement.scale() * METRES_PER_INCH,
+        scale: placement.scale() * INCH,
         rotation: (placement.matrix.transpose() / placement.scale()).into(),
-        shift: (placement.shift * METRES_PER_INCH).into(),
-        rms_distance: rms * METRES_PER_INCH,
-        max_distance: farthest * METRES_PER_INCH,
+        shift: (placement.shift * INCH).into(),
+        rms_distance: rms * INCH,
+        max_distance: farthest * INCH,
         max_displacement: displacement
             .as_ref()
-            .map(|all| all.iter().map(Point::norm).fold(0.0, f64::max) * METRES_PER_INCH),
+            .map(|all| all.iter().map(Point::norm).fold(0.0, f64::max) * INCH),
         modes: modes.iter().map(summary).collect(),
         loads: None,
         warnings,
@@ -335,6 +336,7 @@ impl Coupling {
         match (has_flow || solution.is_some()).then(|| self.wall.loads(root, solution)) {
             Some(Ok(loads)) => {
                 self.mapped.loads = Some(loads::to_structure(root, self, &loads)?);
+                self.mapped.warnings.extend(loads.doubts);
                 fields.extend([
                     ("Pressure".into(), loads.pressure),
                     ("Temperature".into(), loads.temperature),

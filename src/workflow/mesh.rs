@@ -1,23 +1,27 @@
-//! Meshes one passage of a case's blade, with its boundaries and input.
+//! Meshes one passage of a case's blade, with its boundaries and set-up.
 
 mod altered;
 mod boundaries;
 mod operating;
+mod tip_gap;
 
-pub(crate) use self::altered::{Alteration, altered_grid, meshed_gap};
+pub(crate) use self::altered::{Alteration, altered_grid};
 use self::boundaries::Layout;
 use self::operating::Operating;
-use crate::case::blade::{Conditions, METRES_PER_INCH, Part, Shape, State};
+pub(crate) use self::tip_gap::{is_tip_gap, set_tip_gap};
+use super::settings;
+use crate::case::blade::{Conditions, Part, Shape, State, meshed_state};
+use crate::case::runs::MESH;
+use crate::case::setup::{Fact, Setup, ZoneSetup, design};
+use crate::case::voice::Voice;
 use crate::case::{Editor, layout, runs, zone};
 use crate::convert::blocks::Blocks;
-use crate::convert::{records, reference};
-use crate::formats::input::Input;
+use crate::convert::{adpac, records};
 use crate::grid::Coordinates;
 use crate::mesher::{Blade, Counts, FlowPath, MeshQuality, Plan};
 use crate::tree::{Data, Node, Values};
+use crate::units::INCH;
 use crate::{Error, Result};
-
-const COMMAND: &str = "mesh";
 
 /// A size of grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -125,7 +129,8 @@ impl Meshed {
 pub fn mesh(editor: &mut Editor, options: &MeshOptions) -> Result<Meshed> {
     verify(options)?;
     let name = editor.case().path().file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let meshed = editor.attempt(|root| add_mesh(root, options, &name))?;
+    let voice = editor.voice();
+    let meshed = editor.attempt(|root| add_mesh(root, options, &name, &voice))?;
     editor.commit()?;
     Ok(meshed)
 }
@@ -155,7 +160,7 @@ fn verify(options: &MeshOptions) -> Result<()> {
 fn verify_replaceable(root: &Node, force: bool) -> Result<()> {
     for base in layout::flow_bases(root) {
         let has = |parent: &Node, label: &str| parent.labelled(label).next().is_some();
-        let is_meshed = runs::last(base, COMMAND).is_some();
+        let is_meshed = runs::last(base, MESH).is_some();
         if has(base, "Zone_t") && !is_meshed {
             return Err(Error::invalid(
                 "the case has an imported grid, which is never overwritten",
@@ -170,12 +175,6 @@ fn verify_replaceable(root: &Node, force: bool) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// The shape that is meshed: the hot one, or the cold one of a case that has only that.
-pub(crate) fn meshed_state(root: &Node) -> State {
-    let has = |state: &State| root.get(&Shape::path(*state)).is_some();
-    [State::Hot, State::Cold].into_iter().find(has).unwrap_or(State::Hot)
 }
 
 fn read_blade(root: &Node) -> Result<(Shape, Conditions)> {
@@ -212,26 +211,72 @@ fn read_blade(root: &Node) -> Result<(Shape, Conditions)> {
     Ok((shape, conditions))
 }
 
-fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str) -> Result<Meshed> {
-    let (shape, conditions) = read_blade(root)?;
+/// Leaves a flow base without a grid, whose set-up has the blade's values for what it lacked.
+fn clear(root: &mut Node, conditions: &Conditions, warnings: &mut Vec<String>) -> Result<()> {
+    design::restore(root)?;
+    adpac::ensure_setup(root)?;
+    // Without a grid, the speed has its home in the text.
+    adpac::refresh(root)?;
+    let (mut old, lasting) = (Setup::read(root)?, lasting_nodes(root, warnings));
+    root.ensure(layout::FLOW_BASES[0], "CGNSBase_t").children = lasting;
+    // The other bases repeat the steps of the solutions that are now gone.
+    for base in root.children.iter_mut().filter(|base| layout::is_ours(base)) {
+        base.children.retain(|node| node.label != "BaseIterativeData_t");
+    }
+    old.zones.clear();
+    operating::fill(&mut old, conditions);
+    old.write_anew(root)
+}
+
+fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str, voice: &Voice) -> Result<Meshed> {
+    let (mut warnings, system) = (vec![], voice.system(root));
+    let designed = read_blade(root)?.1;
     verify_replaceable(root, options.force)?;
-    super::rig::return_to_design(root)?;
-    let mut warnings = vec![];
+    clear(root, &designed, &mut warnings)?;
+    let (gaps, others): (Vec<_>, Vec<_>) =
+        options.settings.iter().cloned().partition(|own| is_tip_gap(&own.0));
+    let (early, late): (Vec<_>, Vec<_>) =
+        others.into_iter().partition(|own| settings::needs_no_grid(root, &own.0));
+    let mut echoes = settings::apply(root, &early, system)?;
+    for (key, value) in &gaps {
+        if options.tip_gap.is_some() {
+            return Err(Error::usage(
+                format!("both --tip-gap and {key} are given"),
+                "give one of them",
+            ));
+        }
+        echoes.push(
+            set_tip_gap(root, value, system)
+                .map_err(|error| error.at(format!("the setting {key}")))?,
+        );
+    }
+    let (shape, conditions) = read_blade(root)?;
     let gap = options.tip_gap.or(conditions.tip_gap).unwrap_or_else(|| {
         warnings.push("the case gives no tip gap, so there is none; give it with --tip-gap".into());
         0.0
     });
     let (blade, path) =
         (Blade::new(&shape.slices)?, FlowPath::new(&conditions.hub, &conditions.casing)?);
-    let operating =
-        Operating { conditions: &conditions, midspan: blade.midspan(), blades: shape.blades };
-    let old = reference::read_input(root)?.unwrap_or_default();
-    let input = operating.input(&old, &options.settings, name, 1 + usize::from(gap > 0.0))?;
-    if conditions.rpm.is_none() && input.block_value("RPM", 1) == 0.0 {
+    let [rpm, blades] = adpac::unplaced(root)?;
+    if let Some(found) = blades.filter(|&found| found != shape.blades as f64) {
+        let problem = format!("NBLD is {found}, and the row has {} blades", shape.blades);
+        return Err(Error::usage(
+            problem,
+            format!("give --set NBLD={}, or correct the blade files", shape.blades),
+        ));
+    }
+    let rpm = rpm.or(conditions.rpm).unwrap_or(0.0);
+    if conditions.rpm.is_none() && rpm == 0.0 {
         warnings
             .push("the case gives no speed, so the row stands still; give --set RPM=VALUE".into());
     }
-    let wall_unit = operating.wall_unit(&input);
+    let (operating, mut setup) =
+        (Operating { conditions: &conditions, midspan: blade.midspan(), rpm }, Setup::read(root)?);
+    warnings.extend(operating.doubts());
+    if setup.assumed.remove(&Fact::Mach) {
+        setup.reference.mach = operating.axial_mach(&setup);
+    }
+    let wall_unit = operating.wall_unit(&setup);
     let wall_spacing = options.wall_spacing.unwrap_or(2.0 * operating::Y_PLUS * wall_unit);
     let size = options.size.unwrap_or(options.preset.size());
     let counts = Counts::new(size, path.narrowest().0 / wall_spacing, gap / wall_spacing)?;
@@ -241,20 +286,39 @@ fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str) -> Result<Meshed
 
     let passage = &grid.blocks[0].0;
     let hub: Vec<f64> = (0..counts.size()[0]).map(|i| passage.point([i, 0, 0]).x).collect();
-    let rpm = reference::Reference::of(&input).rpm(&input, 0);
+
     let turning =
         boundaries::turning_hub(options.rotating_hub, &hub, &counts)?.filter(|_| rpm != 0.0);
-    let inlet = operating.inlet(&input, path.radii(hub[0]));
-    let exit_pressure = operating.exit_pressure(&input, &options.settings, &mut warnings);
-    let layout = Layout { counts, turning, rpm, inlet, exit_pressure };
-    let per_inch = operating::units_per_inch(&input);
+    let (inlet, exit_pressure) =
+        (operating.inlet(&setup, path.radii(hub[0])), operating.exit_pressure(&setup));
+    let gives_exit = |(key, _): &(String, String)| {
+        ["PEXIT", "EXIT_PRESSURE"].iter().any(|name| key.to_ascii_uppercase().ends_with(name))
+    };
+    if conditions.exit_pressure.is_none() && !late.iter().any(gives_exit) {
+        let (share, value) = (
+            exit_pressure / setup.reference.total_pressure,
+            system.show(exit_pressure, crate::units::Quantity::Pressure),
+        );
+        warnings.push(format!("the case gives no exit pressure, so PEXIT is estimated as {} of PREF ({value}); give it with --set exit_pressure=VALUE", crate::units::figure(share)));
+    }
+    let (layout, per_inch) =
+        (Layout { counts, turning, inlet, exit_pressure }, crate::units::tidy(INCH / setup.metres));
     let (points, qualities): (Vec<_>, Vec<_>) = grid.blocks.into_iter().unzip();
     let points: Vec<_> = points
         .into_iter()
         .map(|block| block.mapped(|point| point.map(|at| at * per_inch)))
         .collect();
-    let names = write_flow(root, &points, &layout, &input, &mut warnings)?;
-    super::set::apply(root, &options.settings)?;
+    let own = ZoneSetup {
+        frame_rate: (rpm != 0.0).then(|| crate::units::rate_of_rpm(rpm)),
+        blades: Some(shape.blades as f64),
+        ..ZoneSetup::default()
+    };
+    setup.zones = vec![own; points.len()];
+    let names = write_flow(root, &points, &layout, &setup, &mut warnings)?;
+    adpac::fit_to_grid(root, points.len(), name)?;
+    adpac::refresh(root)?;
+    echoes.extend(settings::apply(root, &late, system)?);
+    settings::tell(echoes, voice);
 
     let [ni, nj, nk] = size;
     let stretch = turning.map(|ends| ends.map(|i| hub[i]));
@@ -268,7 +332,7 @@ fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str) -> Result<Meshed
         .map(|(key, value)| (key.to_owned(), value))
         .into_iter()
         .chain(options.settings.clone());
-    runs::record(root.ensure(layout::FLOW_BASES[0], "CGNSBase_t"), COMMAND, settings);
+    runs::record(root.ensure(layout::FLOW_BASES[0], "CGNSBase_t"), MESH, settings);
     let blocks = names.into_iter().zip(&points).zip(qualities);
     Ok(Meshed {
         blocks: blocks
@@ -276,10 +340,10 @@ fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str) -> Result<Meshed
             .collect(),
         edges: counts.edges(),
         tip: counts.span,
-        tip_gap: gap * METRES_PER_INCH,
-        wall_spacing: wall_spacing * METRES_PER_INCH,
+        tip_gap: gap * INCH,
+        wall_spacing: wall_spacing * INCH,
         y_plus: 0.5 * wall_spacing / wall_unit,
-        rotating_hub: stretch.map(|ends| ends.map(|x| x * METRES_PER_INCH)),
+        rotating_hub: stretch.map(|ends| ends.map(|x| x * INCH)),
         warnings,
     })
 }
@@ -289,7 +353,7 @@ fn write_flow(
     root: &mut Node,
     points: &[Coordinates],
     layout: &Layout,
-    input: &Input,
+    setup: &Setup,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<String>> {
     let sizes = points.iter().map(Coordinates::size).collect();
@@ -300,13 +364,10 @@ fn write_flow(
         zone.put(zone::grid_node("GridCoordinates", block.xyz.iter().map(array)));
     }
     let mut shared = lasting_nodes(root, warnings);
-    layout.patches(&blocks, input, warnings)?.attach(&mut zones, &mut shared);
+    records::passage_patches(&layout.parts(), &blocks, setup, warnings)?
+        .attach(&mut zones, &mut shared);
     blocks.add_bases(root, zones, shared);
-    // The other bases repeat the steps of the solutions that are now gone.
-    for base in root.children.iter_mut().filter(|base| layout::is_ours(base)) {
-        base.children.retain(|node| node.label != "BaseIterativeData_t");
-    }
-    reference::apply(root, input)?;
+    setup.write_anew(root)?;
     Ok(blocks.names)
 }
 
@@ -320,7 +381,7 @@ fn lasting_nodes(root: &Node, warnings: &mut Vec<String>) -> Vec<Node> {
         "IntegralData_t",
         "DataClass_t",
     ];
-    const OF_ITS_FLOWS: [&str; 2] = [super::speed_line::RECORD, super::study::RECORD];
+    const OF_ITS_FLOWS: [&str; 2] = [layout::SPEED_LINES, layout::STUDY];
     let mut nodes = root.get(layout::FLOW_BASES[0]).map_or(vec![], |base| base.children.clone());
     nodes.retain(|node| {
         let is_unplaced = [records::UNPLACED, "neutral_map"].contains(&&*node.name);

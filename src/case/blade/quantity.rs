@@ -5,7 +5,7 @@ use crate::tree::{Data, Node, Values};
 use crate::{Error, Result};
 
 /// Standard gravity in in/s2: CGNS has no unit of force, so lbf becomes lbm in/s2.
-const GRAVITY: f64 = 9.80665 / super::METRES_PER_INCH;
+const GRAVITY: f64 = crate::units::GRAVITY / crate::units::INCH;
 
 pub(crate) fn units(temperature: &str) -> Node {
     nodes::units(["PoundMass", "Inch", "Second", temperature, "Degree"])

@@ -1,13 +1,12 @@
 //! What `info` says of the `Blade` and `Structure` bases. It reads no bulk array.
 
-use std::fmt;
-
 use serde::Serialize;
 
 use super::{Conditions, DataShape, Deflection, Loads, Material, Part, Shape, State, Surface};
-use super::{METRES_PER_INCH, inspect, shape};
+use super::{inspect, shape};
 use crate::Result;
 use crate::tree::Node;
+use crate::units::{INCH, Quantity, UnitSystem};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct BladeSummary {
@@ -52,19 +51,21 @@ pub(crate) fn summary(root: &Node) -> Result<Option<BladeSummary>> {
         if let Some(point) = inspect::<Conditions, _>(root, state, Conditions::without_tables)? {
             summary.blades.get_or_insert(point.blades);
             summary.speed_rpm = summary.speed_rpm.or(point.rpm);
-            summary.tip_gap_m =
-                summary.tip_gap_m.or(point.tip_gap.map(|gap| gap * METRES_PER_INCH));
+            summary.tip_gap_m = summary.tip_gap_m.or(point.tip_gap.map(|gap| gap * INCH));
         }
     }
+    let meshed =
+        crate::case::runs::meshed_gap(root).ok().flatten().filter(|_| summary.blades.is_some());
+    summary.tip_gap_m = meshed.map(|gap| gap * INCH).or(summary.tip_gap_m);
     Ok((summary != BladeSummary::default()).then_some(summary))
 }
 
-impl fmt::Display for BladeSummary {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl BladeSummary {
+    pub(crate) fn show(&self, system: UnitSystem) -> String {
         let row = [
             self.blades.map(|blades| format!("{blades} in the row")),
-            self.speed_rpm.map(|rpm| format!("{rpm} rpm")),
-            self.tip_gap_m.map(|gap| format!("tip gap {} in", (gap / METRES_PER_INCH) as f32)),
+            self.speed_rpm.map(|rpm| format!("designed for {rpm} rpm")),
+            self.tip_gap_m.map(|gap| format!("tip gap {}", system.show(gap, Quantity::Length))),
         ];
         let shapes = self.shapes.iter().map(|shape| {
             format!("{}: {} slices of {} points", shape.name, shape.slices, shape.points_per_slice)
@@ -77,6 +78,6 @@ impl fmt::Display for BladeSummary {
         ];
         let parts = parts.iter().filter(|part| part.0).map(|part| part.1.to_owned());
         let phrases: Vec<String> = row.into_iter().flatten().chain(shapes).chain(parts).collect();
-        f.write_str(&phrases.join("; "))
+        phrases.join("; ")
     }
 }

@@ -155,15 +155,7 @@ fn inspect_connections(root: &Node, zones: &[Zone], sides: &[Side], findings: &m
             let (side, [own, donor]) =
                 (&sides[at].1, if end == 0 { [&sheet, &other] } else { [&other, &sheet] });
             let twins = Twins::new(&side.join, own, donor);
-            // Files without units give angles in degrees as often as in radians.
-            let degrees = side.periodicity().map(|motion| crate::grid::Periodicity {
-                angles: motion.angles.map(f64::to_radians),
-                ..motion
-            });
-            let is_foreign = !crate::case::layout::is_ours(zone.base);
-            if !(twins.meet(side.periodicity().as_ref())
-                || is_foreign && twins.meet(degrees.as_ref()))
-            {
+            if !twins.meet(side.periodicity().as_ref()) {
                 let gap = twins.gap(side.periodicity().as_ref()).1;
                 findings.add(
                     FindingKind::Connection,

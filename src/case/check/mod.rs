@@ -6,6 +6,7 @@ mod zones;
 
 use serde::Serialize;
 
+use super::setup::Setup;
 use super::{Case, Zone};
 use crate::tree::Node;
 use crate::{Error, Result};
@@ -35,6 +36,8 @@ pub enum FindingKind {
     Pointer,
     /// A multigrid level does not divide its grid.
     Level,
+    /// The set-up says two things, such as a blade count that the periodic angle does not have.
+    Setup,
 }
 
 /// One thing that is wrong with a case.
@@ -89,7 +92,7 @@ impl Findings {
 }
 
 /// All findings but those about the archive, which need the legacy formats.
-pub(crate) fn inspect(case: &Case) -> Findings {
+pub(crate) fn inspect(case: &Case, setup: &Setup) -> Findings {
     let mut findings = Findings::default();
     schema::inspect(case.root(), &mut findings);
     for base in case.root().labelled("CGNSBase_t") {
@@ -103,8 +106,9 @@ pub(crate) fn inspect(case: &Case) -> Findings {
             &format!("/{}", base.name),
             super::steps::moments(base),
         );
-        all.iter()
-            .for_each(|zone| zones::inspect(zone, steps.as_ref().map(Vec::len), &mut findings));
+        all.iter().for_each(|zone| {
+            zones::inspect(zone, setup, steps.as_ref().map(Vec::len), &mut findings)
+        });
         // A blade's surface is no flow grid, and needs no boundaries.
         if !super::layout::is_ours(base) || super::layout::FLOW_BASES.contains(&base.name.as_str())
         {

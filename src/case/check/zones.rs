@@ -2,6 +2,8 @@
 
 use super::{FindingKind, Findings};
 use crate::Result;
+use crate::case::setup::Setup;
+use crate::case::solved_at::SolvedAt;
 use crate::case::steps::Pointer;
 use crate::case::{Location, Solution, Zone, solution, state};
 use crate::grid::{Handedness, Reals, indices, offset, show_size};
@@ -10,7 +12,7 @@ use crate::tree::Node;
 const REWRITE: &str = "write the file again with the program that made it";
 
 /// `steps` is the number of steps of the zone's base, if that can be read.
-pub(super) fn inspect(zone: &Zone, steps: Option<usize>, findings: &mut Findings) {
+pub(super) fn inspect(zone: &Zone, setup: &Setup, steps: Option<usize>, findings: &mut Findings) {
     for grid in zone.node.labelled("GridCoordinates_t") {
         let path = format!("{}/{}", zone.path(), grid.name);
         if let Some(arrays) =
@@ -42,7 +44,7 @@ pub(super) fn inspect(zone: &Zone, steps: Option<usize>, findings: &mut Findings
         }
         let inspected = match node.label.as_str() {
             "FlowSolution_t" => Solution::read(*zone, node)
-                .and_then(|solution| inspect_solution(&solution, findings)),
+                .and_then(|solution| inspect_solution(&solution, setup, findings)),
             "Elements_t" => inspect_elements(zone, node, &path, findings),
             _ => Ok(()),
         };
@@ -71,7 +73,7 @@ fn inspect_grid(zone: &Zone, arrays: &[Reals], path: &str, findings: &mut Findin
     }
 }
 
-fn inspect_solution(solution: &Solution, findings: &mut Findings) -> Result<()> {
+fn inspect_solution(solution: &Solution, setup: &Setup, findings: &mut Findings) -> Result<()> {
     let is_partial =
         ["PointList", "PointRange"].iter().any(|name| solution.node.get(name).is_some());
     if solution.location() == Location::Other || is_partial {
@@ -81,8 +83,9 @@ fn inspect_solution(solution: &Solution, findings: &mut Findings) -> Result<()> 
     let has_flow = state::is_complete(solution);
     names.extend((has_flow && !names.contains(&"Pressure")).then_some("Pressure"));
     let (core, stored) = (solution.size(), solution.stored_size());
+    let flow = state::Flow { solution: *solution, point: &SolvedAt::of(solution, setup)? };
     for name in names {
-        let Some(values) = state::conserved(solution, name)? else { continue };
+        let Some(state::Variable { values, .. }) = flow.variable(name)? else { continue };
         // A pressure without a whole state beside it may be a gauge pressure.
         let must_be_positive = name == "Density"
             || (has_flow && name == "Pressure" && state::is_compressible(solution));

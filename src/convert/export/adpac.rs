@@ -2,25 +2,28 @@
 
 use std::path::Path;
 
-use super::arrays::{ArrayFile, in_cells, padded_cells, zeros};
+use super::arrays::{ArrayFile, in_cells, in_file, padded_cells, zeros};
 use super::folder::Folder;
+use crate::case::history::History;
+use crate::case::setup::{Gas, Setup, Topic};
+use crate::case::solved_at::{self, SolvedAt};
 use crate::case::steps::{self, Pointer};
 use crate::case::zone::GRID;
-use crate::case::{Location, Solution, Zone, archive, layout, state, units};
+use crate::case::{Location, Solution, Zone, archive, layout, state};
 use crate::convert::fields::{self, CYLINDRICAL};
 use crate::convert::import::is_cartesian;
-use crate::convert::reference::{self, Reference};
-use crate::convert::{history, records};
+use crate::convert::{adpac, history, records};
 use crate::formats::input::{self, Input};
 use crate::formats::plot3d::{self, Block, Dialect, Kind, Layout, Shape};
 use crate::formats::{boundata, converge};
-use crate::grid::{Reals, indices, offset};
+use crate::grid::{MachineAxis, Reals, indices, offset};
 use crate::tree::Node;
 use crate::{Error, Result};
 
 struct Exporter<'a> {
     root: &'a Node,
     zones: &'a [Zone<'a>],
+    setup: &'a Setup,
     stem: &'a str,
     input: Input,
 }
@@ -28,26 +31,48 @@ struct Exporter<'a> {
 pub(super) fn write(
     root: &Node,
     zones: &[Zone],
+    setup: &Setup,
     stem: &str,
     folder: &mut Folder,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let mut input = reference::read_input(root)?.unwrap_or_default();
+    let mut input = adpac::carried(root)?;
     if input.word("CASENAME") != Some(stem) && !zones.is_empty() {
         input.set("CASENAME", stem)?;
     }
-    let foot = zones
-        .first()
-        .map(Zone::length_in_metres)
-        .transpose()?
-        .flatten()
-        .map(|metres| metres / units::FOOT);
-    if let Some(diam) =
-        foot.filter(|diam| input.number("DIAM").is_none() && (diam - 1.0).abs() > 1e-12)
-    {
-        input.set("DIAM", &diam.to_string())?;
+    // ADPAC cannot infer what the walls and the periodic connections imply.
+    let mut whole = setup.clone();
+    whole.model = setup.model.or(Some(setup.model_or_implied())
+        .filter(|_| !zones.is_empty() && !setup.unfollowed.iter().any(|own| own.is_of_model())));
+    for zone in &mut whole.zones {
+        zone.blades = zone
+            .blades
+            .filter(|&own| zone.sectors.is_none_or(|sectors| (own / sectors).fract() != 0.0))
+            .or(zone.sectors.filter(|&own| own >= 1.0));
     }
-    let exporter = Exporter { root, zones, stem, input };
+    if layout::flow_bases(root)
+        .first()
+        .is_some_and(|base| !zones.is_empty() || base.get("ReferenceState").is_some())
+    {
+        adpac::describe(&mut input, &whole, adpac::has_frames(root)?)?;
+    }
+    warnings.extend(
+        setup
+            .unfollowed
+            .iter()
+            .filter(|own| own.topic != Topic::Run)
+            .map(|own| format!("{} is left out: {}", own.path, own.problem)),
+    );
+    if (setup.gas.viscosity.at(300.0) / Gas::air().viscosity.at(300.0) - 1.0).abs() > 0.02 {
+        warnings.push("ADPAC has only the viscosity of air, which is not this case's".into());
+    }
+    if setup.axis != MachineAxis::default() {
+        warnings.push(format!(
+            "ADPAC turns about +x, so the grid and the flow are moved there from {}",
+            setup.axis
+        ));
+    }
+    let exporter = Exporter { root, zones, setup, stem, input };
     exporter.write_texts(folder, warnings)?;
     if !zones.is_empty() {
         exporter.write_mesh(folder)?;
@@ -73,7 +98,10 @@ impl Exporter<'_> {
             folder.write_text(&self.name("input"), &input::write(&self.input))?;
         }
         let mut list = vec![];
-        for entry in records::from_nodes(self.zones, &self.input)? {
+        for entry in records::from_nodes(self.zones, self.setup)? {
+            warnings.extend((!entry.is_exact).then(|| {
+                format!("{} has values that ADPAC's record can only come near to", entry.path)
+            }));
             match entry.record {
                 Some(record) => list.push(record),
                 None => {
@@ -86,7 +114,7 @@ impl Exporter<'_> {
             (self.name("boundata"), placed.or(layout::flow_text(self.root, records::UNPLACED)?)),
             (
                 self.name("converge"),
-                history::from_base(base)?.map(|history| converge::write(&history)),
+                history::to_file(History::read(base)?).map(|history| converge::write(&history)),
             ),
             (self.name("output"), layout::flow_text(self.root, "output")?),
             ("parameter.inc".into(), layout::flow_text(self.root, "parameter.inc")?),
@@ -97,6 +125,13 @@ impl Exporter<'_> {
             .try_for_each(|(name, text)| folder.write_text(name, text))
     }
 
+    fn file(&self, ending: &str, kind: Kind) -> ArrayFile<'_> {
+        ArrayFile {
+            axis: self.setup.axis,
+            ..ArrayFile::new(self.name(ending), kind, Dialect::ADPAC, self.zones)
+        }
+    }
+
     /// What the last step points to.
     fn newest(&self, pointer: Pointer) -> Result<Option<String>> {
         Ok(pointer.targets(self.zones[0].node)?.into_iter().flatten().next_back())
@@ -104,8 +139,7 @@ impl Exporter<'_> {
 
     fn write_mesh(&self, folder: &mut Folder) -> Result<()> {
         let grid = self.newest(Pointer::Grid)?.unwrap_or(GRID.into());
-        ArrayFile::new(self.name("mesh"), Kind::Grid, Dialect::ADPAC, self.zones)
-            .write_grid(folder, &grid)
+        self.file("mesh", Kind::Grid).write_grid(folder, &grid)
     }
 
     /// Solutions with ADPAC's names keep them, but the newest flow in known units is always restart.new.
@@ -122,9 +156,9 @@ impl Exporter<'_> {
             let first = solutions
                 .first()
                 .filter(|first| state::is_complete(first) && first.location != Location::Other);
-            let scaled =
-                first.map(|first| first.to_si("Density")).transpose()?.map(|scale| scale.is_some());
-            if let Some(scaled) = scaled {
+            if let Some(first) = first {
+                warnings.extend(solved_at::doubts(first, self.setup, false)?);
+                let scaled = state::is_scaled(first);
                 let has_turbulence = scaled && solutions[0].array("TurbulentSANuTilde").is_some();
                 let taken = [
                     Some(if scaled { "restart.new" } else { "p3dabs" }),
@@ -169,13 +203,8 @@ impl Exporter<'_> {
 
     fn write_plot(&self, folder: &mut Folder, ending: &str, solutions: &[Solution]) -> Result<()> {
         let is_q = solutions[0].field_names().len() >= 4;
-        let file = ArrayFile::new(
-            self.name(ending),
-            if is_q { Kind::Q } else { Kind::Function },
-            Dialect::ADPAC,
-            self.zones,
-        );
-        file.write_at_vertices(folder, solutions, |solution| match is_q {
+        let file = self.file(ending, if is_q { Kind::Q } else { Kind::Function });
+        file.write_at_vertices(folder, solutions, self.setup, false, |solution| match is_q {
             true => fields::names(Kind::Q, Some(ending), 5, false),
             false => solution.field_names().into_iter().map(str::to_owned).collect(),
         })
@@ -250,43 +279,36 @@ impl Exporter<'_> {
         names: &[String],
         block: usize,
     ) -> Result<Vec<Reals>> {
-        let reference = Reference::of(&self.input);
-        let read = |name: &str| -> Result<Option<Reals>> {
-            let Some(values) =
-                state::conserved(solution, name)?.map(|values| in_cells(solution, values))
-            else {
-                return Ok(None);
-            };
-            let factor = state::to_si(solution, name)?
-                .zip(reference.to_si(name))
-                .map_or(1.0, |(own, adpac)| own / adpac);
-            let same = (factor - 1.0).abs() < 1e-9;
-            Ok(Some(if same {
-                values
-            } else {
-                values.alike((0..values.len()).map(|at| values.at(at) * factor))
-            }))
+        let (axis, point) = (self.setup.axis, SolvedAt::of(solution, self.setup)?);
+        let (flow, scale) =
+            (state::Flow { solution: *solution, point: &point }, self.setup.scale());
+        let read = |names: &[String]| -> Result<Vec<Option<Reals>>> {
+            let arrays = in_file(&flow, names, &axis, Some(&scale))?;
+            Ok(arrays.into_iter().map(|own| own.map(|values| in_cells(solution, values))).collect())
         };
         let mut arrays: Vec<Reals> = vec![];
-        for name in names {
+        for (name, values) in names.iter().zip(read(names)?) {
             let absent = || {
                 arrays.first().map(zeros).ok_or_else(|| {
                     crate::case::damaged(&solution.path(), format!("{name} is missing"))
                 })
             };
-            arrays.push(read(name)?.map_or_else(absent, Ok)?);
+            arrays.push(values.map_or_else(absent, Ok)?);
         }
         if names[0] == "Density"
             && solution.zone.physical_dimension() == 3
             && !is_cartesian(&self.input, block)
         {
-            let [radial, swirl] = match (read(CYLINDRICAL[0])?, read(CYLINDRICAL[1])?) {
+            let mut stored = read(&CYLINDRICAL.map(String::from))?
+                .into_iter()
+                .flatten()
+                .filter(|_| layout::is_ours(solution.zone.base));
+            let [radial, swirl] = match (stored.next(), stored.next()) {
                 (Some(radial), Some(swirl)) => [radial, swirl],
                 _ => {
                     let grid = self.newest(Pointer::Grid)?.unwrap_or(GRID.into());
-                    let angles = solution
-                        .zone
-                        .coordinates_of(&grid)?
+                    let angles = axis
+                        .place_all(solution.zone.coordinates_of(&grid)?)
                         .cell_angles(solution.level.map(|level| 1 << (level - 1)), 1);
                     fields::turned([&arrays[2], &arrays[3]], &angles, -1.0)
                 }

@@ -1,16 +1,15 @@
 //! The structural model that was solved last, as a deck in SI units.
 
 use std::collections::BTreeSet;
-use std::f64::consts::TAU;
 
 use crate::case::analysis::{Analysis, ROOT, TEMPERATURE};
 use crate::case::blade::{Property, STRUCTURE};
 use crate::case::solid::{DISPLACEMENT, Solid};
-use crate::case::units::{INCH, PSI, RANKINE, SNAIL, ZERO_FAHRENHEIT};
 use crate::formats::calculix::deck::Deck;
 use crate::grid::element::ElementKind;
 use crate::grid::{Curve, Point};
 use crate::tree::Node;
+use crate::units::{INCH, PSI, RANKINE, RPM, SNAIL, ZERO_FAHRENHEIT};
 use crate::{Error, Result};
 
 /// A polynomial becomes a table of this many straight pieces.
@@ -80,7 +79,7 @@ fn model(solid: &Solid, analysis: &Analysis) -> Option<Deck> {
         stress_free: kelvin(stress_free),
         density: curve(Property::Density)?.at(stress_free) * SNAIL / INCH.powi(3),
         held: root.collect::<BTreeSet<_>>().into_iter().map(held).collect(),
-        rate: analysis.rpm * TAU / 60.0,
+        rate: analysis.rpm * RPM,
         pressures,
         temperatures: temperatures.map(kelvin).collect(),
         modes: analysis.frequencies().len(),

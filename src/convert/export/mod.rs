@@ -14,7 +14,8 @@ pub(crate) use original::rehearse;
 
 use self::folder::Folder;
 use super::import::file_stem;
-use super::{Progress, blade, reference};
+use super::{Progress, blade};
+use crate::case::setup::Setup;
 use crate::case::{Case, Solution, Zone};
 use crate::formats::plot3d::Hints;
 use crate::{Error, Result};
@@ -44,13 +45,15 @@ pub struct ExportOptions {
     pub format: ExportFormat,
     /// The dialect for [`ExportFormat::Plot3d`]; what it leaves open follows the case.
     pub dialect: Hints,
+    /// Write a flow's numbers to a PLOT3D file as the case holds them, not over the free stream's.
+    pub stored_values: bool,
     /// Replace files that exist with other content.
     pub force: bool,
     /// Follows the writing.
     pub progress: Option<Progress>,
 }
 
-/// What [`export`] wrote.
+/// What [`export`](crate::export) wrote.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Exported {
@@ -60,7 +63,7 @@ pub struct Exported {
     pub warnings: Vec<String>,
 }
 
-/// One file that [`export`] wrote.
+/// One file that [`export`](crate::export) wrote.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ExportedFile {
@@ -70,17 +73,17 @@ pub struct ExportedFile {
     pub size: u64,
 }
 
-/// Writes a case's files into a folder, which is made if need be.
-///
-/// Nothing is written outside the folder, and on an error nothing is left in it.
-pub fn export(case: &Case, folder: impl AsRef<Path>, options: &ExportOptions) -> Result<Exported> {
-    if options.format != ExportFormat::Plot3d && options.dialect != Hints::default() {
+/// For any format but the original, the case must be in the present layout.
+pub(crate) fn export(case: &Case, folder: &Path, options: &ExportOptions) -> Result<Exported> {
+    if options.format != ExportFormat::Plot3d
+        && (options.dialect != Hints::default() || options.stored_values)
+    {
         return Err(Error::usage(
             "a dialect can be chosen only for PLOT3D files",
             "add --format plot3d, or leave out the dialect's flags",
         ));
     }
-    let (mut folder, mut warnings) = (Folder::new(folder.as_ref(), options)?, vec![]);
+    let (mut folder, mut warnings) = (Folder::new(folder, options)?, vec![]);
     fill(case, options, &mut folder, &mut warnings).map_err(|error| case.blame(error))?;
     Ok(Exported { files: folder.finish()?, warnings })
 }
@@ -93,19 +96,21 @@ fn fill(
 ) -> Result<()> {
     let root = case.root();
     let stem = || -> Result<String> {
-        let input = reference::read_input(root)?.unwrap_or_default();
+        let input = super::adpac::carried(root)?;
         let own = case.path().file_stem().unwrap_or_default().to_string_lossy();
         Ok(file_stem(input.word("CASENAME").unwrap_or(&own)).replace(' ', "_"))
     };
     match options.format {
         ExportFormat::Original => original::write(root, folder, warnings),
-        ExportFormat::Adpac => adpac::write(root, &case.zones()?, &stem()?, folder, warnings),
+        ExportFormat::Adpac => {
+            adpac::write(root, &case.zones()?, &Setup::read(root)?, &stem()?, folder, warnings)
+        }
         ExportFormat::Plot3d => match &case.zones()?[..] {
             [] => Err(Error::invalid(
                 "the case has no structured flow grid",
                 "choose another --format",
             )),
-            zones => plot3d::write(zones, &stem()?, &options.dialect, folder, warnings),
+            zones => plot3d::write(zones, &Setup::read(root)?, &stem()?, options, folder, warnings),
         },
         ExportFormat::Calculix => folder.write_text("case.inp", &calculix::deck(root)?),
         ExportFormat::Blade => match &blade::export(root)?[..] {

@@ -4,6 +4,8 @@ use std::collections::HashSet;
 
 use super::arrays::{ArrayFile, has_blanking};
 use super::folder::Folder;
+use crate::case::setup::Setup;
+use crate::case::solved_at::{self, SolvedAt};
 use crate::case::zone::GRID;
 use crate::case::{Location, Solution, Zone, state};
 use crate::convert::fields::{self, CONSERVED, CYLINDRICAL};
@@ -14,11 +16,13 @@ use crate::{Error, Result};
 
 pub(super) fn write(
     zones: &[Zone],
+    setup: &Setup,
     stem: &str,
-    hints: &Hints,
+    options: &super::ExportOptions,
     folder: &mut Folder,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
+    let hints = &options.dialect;
     let dialect = dialect(zones, hints)?;
     let mut taken = HashSet::new();
     let mut file = |part: &str, ending: &str, kind: Kind, dialect: Dialect| {
@@ -65,18 +69,33 @@ pub(super) fn write(
                     dialect.two_dimensional,
                 )
             };
-            file(name, ".q", Kind::Q, dialect).write_at_vertices(folder, &solutions, names)?;
+            file(name, ".q", Kind::Q, dialect).write_at_vertices(
+                folder,
+                &solutions,
+                setup,
+                !options.stored_values,
+                names,
+            )?;
+            if solutions[0].node.get(fields::HEADER).is_none()
+                && SolvedAt::of(&solutions[0], setup)?.stream.is_none()
+            {
+                warnings.push(format!("the case states no free stream, so {name} keeps its numbers and has no Mach number; give it with `mda-cgns set CASE mach=M`"));
+            }
+            warnings.extend(solved_at::doubts(&solutions[0], setup, true)?);
         }
         let is_further = |name: &&str| {
             !complete
-                || !(CONSERVED.contains(name) || CYLINDRICAL.contains(name) || *name == "Pressure")
+                || !(CONSERVED.contains(name)
+                    || CYLINDRICAL.contains(name)
+                    || fields::RELATIVE.contains(name)
+                    || *name == "Pressure")
         };
         let further = |solution: &Solution| -> Vec<String> {
             solution.field_names().into_iter().filter(is_further).map(str::to_owned).collect()
         };
         if solutions.iter().all(|solution| !further(solution).is_empty()) {
             file(name, ".f", Kind::Function, dialect)
-                .write_at_vertices(folder, &solutions, further)?;
+                .write_at_vertices(folder, &solutions, setup, false, further)?;
         }
     }
     Ok(())

@@ -11,12 +11,14 @@ use super::source::Source;
 use super::timeline::{self, Named};
 use super::{ImportOptions, ImportedFile, fit, grids, store};
 use crate::case::nodes::{descriptor, free_name};
+use crate::case::setup::{Setup, Writer, ZoneSetup, annotate_all};
+use crate::case::voice::{Notice, Voice};
 use crate::case::zone::{self, GRID};
 use crate::case::{archive, layout, motion, steps};
 use crate::convert::blade::{self, BladeSource};
 use crate::convert::blocks::Blocks;
 use crate::convert::fields::Recipe;
-use crate::convert::{history, neutral_map, records, reference, solid};
+use crate::convert::{adpac, history, neutral_map, records, settings, solid};
 use crate::formats::input::Input;
 use crate::formats::plot3d::Kind;
 use crate::formats::{boundata, nmf};
@@ -103,8 +105,18 @@ impl<'a> Builder<'a> {
         let given = self
             .sole(|content| if let Content::Input(input) = content { Some(input) } else { None });
         let mut input = given.map(|(_, input)| input.clone()).unwrap_or_default();
-        for (key, value) in &options.settings {
-            input.set(key, value)?;
+        let voice = Voice { units: options.units, listener: options.listener.clone() };
+        for (key, value) in
+            options.settings.iter().filter(|setting| settings::is_keyword(&setting.0))
+        {
+            let echo = settings::set_keyword(
+                &mut input,
+                key,
+                value,
+                voice.units.unwrap_or(crate::units::UnitSystem::Imperial),
+            )?;
+            voice.tell(Notice::Change, &echo.change);
+            self.warnings.extend(echo.warnings);
         }
         if let Some((at, input)) = given {
             let count = input.entries().count();
@@ -115,9 +127,15 @@ impl<'a> Builder<'a> {
             );
         }
         let blocks = self.blocks();
-        let (mut zones, steps) = self.zones(&blocks, &input)?;
+        let named = blocks
+            .names
+            .iter()
+            .map(|name| ZoneSetup { name: name.clone(), ..ZoneSetup::default() });
+        let mut setup = Setup { zones: named.collect(), ..Setup::default() };
+        adpac::adopt(&mut setup, &input, given.is_some(), blocks.physical == 3);
+        let (mut zones, steps) = self.zones(&blocks, &input, &setup)?;
         let mut shared = vec![];
-        self.add_boundaries(&blocks, &input, &mut zones, &mut shared)?;
+        self.add_boundaries(&blocks, &setup, &mut zones, &mut shared)?;
         self.add_texts(&mut shared);
         let has_input = input.entries().next().is_some();
         if zones.is_empty() && shared.is_empty() && !has_input {
@@ -127,13 +145,15 @@ impl<'a> Builder<'a> {
 
         let used = |role: &str| self.became.keys().any(|&at| self.items[at].role() == role);
         if used("restart") {
-            self.warnings.extend(reference::assumed(&input));
+            self.warnings.extend(adpac::assumed(&input));
         }
         let is_mesh = self.group.grids.iter().any(|&at| self.items[at].name.is("mesh"));
         if has_input || used("restart") || used("boundata") || is_mesh {
-            reference::apply(root, &input)?;
+            setup.write_anew(root)?;
+            adpac::store(root, &input);
+            adpac::name_other_model(root, &input);
         } else {
-            reference::annotate_all(root, &input);
+            annotate_all(root, &setup.scale());
         }
         layout::flow_bases_mut(root).into_iter().try_for_each(|base| steps::write(base, 0, &steps))
     }
@@ -158,6 +178,7 @@ impl<'a> Builder<'a> {
         &mut self,
         blocks: &Blocks,
         input: &Input,
+        setup: &Setup,
     ) -> Result<(Vec<Node>, Vec<steps::NewStep>)> {
         let mut zones = blocks.new_zones();
         let mut named_grids: Vec<Named> = vec![];
@@ -194,7 +215,7 @@ impl<'a> Builder<'a> {
             );
             named_grids.push((&self.items[at], name));
         }
-        let solutions = self.add_solutions(&mut zones, &blocks.sizes, input)?;
+        let solutions = self.add_solutions(&mut zones, &blocks.sizes, input, setup)?;
         Ok((zones, timeline::steps(&named_grids, &solutions)))
     }
 
@@ -203,6 +224,7 @@ impl<'a> Builder<'a> {
         zones: &mut [Node],
         sizes: &[[usize; 3]],
         input: &Input,
+        setup: &Setup,
     ) -> Result<Vec<Named<'a>>> {
         let mut members: Vec<usize> =
             self.group.members.iter().copied().filter(|at| self.sources.contains_key(at)).collect();
@@ -239,6 +261,7 @@ impl<'a> Builder<'a> {
                 fit,
                 name: &name,
                 input,
+                setup,
             };
             self.recipes.extend(placement.add_to(zones)?.map(|recipe| (at, recipe)));
             self.became.insert(at, format!("solution {name}, {place}"));
@@ -251,7 +274,7 @@ impl<'a> Builder<'a> {
     fn add_boundaries(
         &mut self,
         blocks: &Blocks,
-        input: &Input,
+        setup: &Setup,
         zones: &mut [Node],
         shared: &mut Vec<Node>,
     ) -> Result<()> {
@@ -271,8 +294,17 @@ impl<'a> Builder<'a> {
             }
             (Some((at, list)), _) => (
                 at,
-                records::to_nodes((1..).zip(list), blocks, input, &mut warnings)
-                    .map(|made| made.attach(zones, shared)),
+                records::to_nodes(
+                    &(1..)
+                        .zip(list)
+                        .map(|(number, record)| (number, record, None))
+                        .collect::<Vec<_>>(),
+                    blocks,
+                    setup,
+                    &Writer::own(setup),
+                    &mut warnings,
+                )
+                .map(|made| made.attach(zones, shared)),
             ),
             (None, Some((at, map))) => (
                 at,
@@ -301,10 +333,10 @@ impl<'a> Builder<'a> {
                 },
             )
         {
-            shared.extend(history::to_node(history));
+            shared.extend(history::from_file(history).to_node());
             self.became.insert(at, format!("convergence history of {} cycles", history.rows.len()));
         }
-        for wanted in reference::NOTES {
+        for wanted in adpac::NOTES {
             let pick = |content: &'a Content| match content {
                 Content::Note(name, text) if *name == wanted => Some(text),
                 _ => None,

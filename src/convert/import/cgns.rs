@@ -83,7 +83,7 @@ pub(super) fn convert(
         ));
     }
     // Nodes that break the standard are kept too, for `check` to report.
-    let summary = Summary::without_files(&root).unwrap_or_default();
+    let summary = Summary::of_grid(&root).unwrap_or_default();
     tree::write(&path, &root, write)?;
     let converted = ImportedFile {
         path: file.relative.clone(),

@@ -35,7 +35,7 @@ use crate::{Error, ErrorKind, Result};
 pub struct ImportOptions {
     /// The case file, or the folder for several. Without it, each is `<casename>.cgns` here.
     pub output: Option<PathBuf>,
-    /// ADPAC input keywords and values that replace or add to those in the files.
+    /// Settings as [`set`](crate::set) takes them. ADPAC's keywords replace or add to those in the files.
     pub settings: Vec<(String, String)>,
     /// Keep the text of formatted PLOT3D files as well as their numbers.
     pub exact: bool,
@@ -51,6 +51,10 @@ pub struct ImportOptions {
     pub open: tree::OpenOptions,
     /// Follows the writing of each case.
     pub progress: Option<Progress>,
+    /// Told what each setting does.
+    pub listener: Option<crate::case::voice::Listener>,
+    /// The units that it is told in. Without them, those that the case comes in.
+    pub units: Option<crate::units::UnitSystem>,
 }
 
 /// A case file that [`import`] wrote.
@@ -87,16 +91,17 @@ impl ImportedFile {
     pub(crate) const CONVERTED: &str = "cgns";
 }
 
-/// Turns legacy folders and files into case files, one for each case among them.
-///
-/// A CGNS file is converted to a file of its own, node for node, if it is one of `paths` or if no
-/// legacy case is found. Otherwise it is archived with the case.
-///
-/// On an error no new file is left behind.
-pub fn import<P: AsRef<Path>>(paths: &[P], options: &ImportOptions) -> Result<Vec<ImportedCase>> {
-    let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+/// Applies settings to a case that is about to be written.
+pub(crate) type Settle<'a> = &'a dyn Fn(&mut tree::Node, &[(String, String)]) -> Result<()>;
+
+/// `settle` gets the settings that are no keywords.
+pub(crate) fn import(
+    paths: &[&Path],
+    options: &ImportOptions,
+    settle: Settle,
+) -> Result<Vec<ImportedCase>> {
     let mut warnings = vec![];
-    let (found, top) = scan::scan(&paths, &mut warnings)?;
+    let (found, top) = scan::scan(paths, &mut warnings)?;
     let is_cgns = |file: &scan::Found| tree::is_cgns(&file.path);
     let (mut foreign, found): (Vec<_>, Vec<_>) =
         found.into_iter().partition(|file| paths.contains(&&*file.path) && is_cgns(file));
@@ -140,8 +145,11 @@ pub fn import<P: AsRef<Path>>(paths: &[P], options: &ImportOptions) -> Result<Ve
     let mut made = Unfinished::default();
     let mut cases = vec![];
     for (group, path) in groups.iter().zip(outputs) {
-        let assembly = assemble::assemble(&items, group, options)?;
-        let summary = Summary::without_files(&assembly.root)?;
+        let mut assembly = assemble::assemble(&items, group, options)?;
+        let others =
+            options.settings.iter().filter(|setting| !super::settings::is_keyword(&setting.0));
+        settle(&mut assembly.root, &others.cloned().collect::<Vec<_>>())?;
+        let summary = Summary::of_grid(&assembly.root)?;
         let is_new = !path.exists();
         made.make_folders_for(&path)?;
         tree::write(&path, &assembly.root, &write)?;

@@ -159,7 +159,9 @@ fn read(found: &Found, name: &Name, hints: Hints, warnings: &mut Vec<String>) ->
         Ok(text::decode(&bytes))
     };
     let named = kind_by_name(found, name);
-    if let Some(kind) = super::structure::kind_of(&found.path)?.filter(|_| named.is_none()) {
+    if named.is_none()
+        && let Some(kind) = super::structure::kind_of(&found.path)?
+    {
         return Ok(Content::Solid(kind));
     }
     let sniffed = text_of(HEAD)?.map(|head| kinds_by_content(&head)).unwrap_or_default();

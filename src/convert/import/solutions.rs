@@ -7,11 +7,11 @@ use super::recognize::Item;
 use super::source::{Batch, Source};
 use crate::Result;
 use crate::case::nodes::{array, word};
+use crate::case::setup::Setup;
 use crate::case::solution::solution_node;
 use crate::case::zone::IndexAxes;
 use crate::case::{Location, motion};
 use crate::convert::fields::{self, CYLINDRICAL, Recipe};
-use crate::convert::reference::Reference;
 use crate::formats::input::Input;
 use crate::formats::plot3d::Kind;
 use crate::grid::{Reals, indices, offset};
@@ -25,6 +25,7 @@ pub(super) struct Placement<'a> {
     pub fit: Fit,
     pub name: &'a str,
     pub input: &'a Input,
+    pub setup: &'a Setup,
 }
 
 /// The name of the rigid motion that goes with a restart.
@@ -68,12 +69,19 @@ impl Placement<'_> {
         let level = axes.narrow(self.fit.levels[index], 1);
         let mut names: Vec<&str> = names.iter().map(String::as_str).collect();
         let in_space = !self.grid.reader.layout().dialect.two_dimensional;
-        let has_z = names.contains(&"MomentumZ");
+        let along = |axis: char| {
+            names
+                .iter()
+                .any(|name| name.strip_suffix(axis).is_some_and(|stem| stem.ends_with("Momentum")))
+        };
+        let (has_y, has_z) = (along('Y'), along('Z'));
+        let z_name =
+            if names.contains(&"RotatingMomentumY") { "RotatingMomentumZ" } else { "MomentumZ" };
         let cylindrical =
             kind == Kind::Restart && in_space && has_z && !is_cartesian(self.input, block);
-        let lacks_z = in_space && !has_z && names.contains(&"MomentumY");
+        let lacks_z = in_space && !has_z && has_y;
         names.extend(
-            CYLINDRICAL.into_iter().filter(|_| cylindrical).chain(lacks_z.then_some("MomentumZ")),
+            CYLINDRICAL.into_iter().filter(|_| cylindrical).chain(lacks_z.then_some(z_name)),
         );
 
         let (source, grid, kept) =
@@ -118,14 +126,20 @@ impl Placement<'_> {
     fn motion(&self, index: usize, block: usize) -> Option<Node> {
         let trailer =
             self.source.reader.trailer().filter(|_| self.item.kind() == Some(Kind::Restart))?;
-        let reference = Reference::of(self.input);
-        let own_rate = -trailer.omega.get(index)? * reference.velocity() / reference.length;
+        let scale = self.setup.scale();
+        let own_rate = -trailer.omega.get(index)? * scale.velocity / scale.length;
         let rate =
-            Some(reference.rate(self.input, block)).filter(|&rate| rate != 0.0).unwrap_or(own_rate);
+            Some(self.setup.zones[block].rate()).filter(|&rate| rate != 0.0).unwrap_or(own_rate);
         let angle = -trailer.dtheta.get(index)?;
         let in_space = !self.grid.reader.layout().dialect.two_dimensional;
-        (in_space && (angle != 0.0 || rate != 0.0))
-            .then(|| motion::rotation_node(&motion_name(self.name), angle + 0.0, rate + 0.0))
+        (in_space && (angle != 0.0 || rate != 0.0)).then(|| {
+            motion::rotation_node(
+                &motion_name(self.name),
+                &self.setup.axis,
+                angle + 0.0,
+                rate + 0.0,
+            )
+        })
     }
 }
 

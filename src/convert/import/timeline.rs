@@ -3,8 +3,8 @@
 use super::names::natural_key;
 use super::recognize::Item;
 use super::solutions::motion_name;
+use crate::case::motion::ROTATION;
 use crate::case::steps::{NewStep, Pointer, Step};
-use crate::convert::reference::ROTATION;
 use crate::formats::plot3d::{Kind, header_names};
 
 /// A file, and the name of its node in each zone.

@@ -2,18 +2,15 @@
 
 use super::sides;
 use super::standard::{self, Role};
+use crate::case::setup::{Inflow, Setup};
 use crate::convert::blocks::Blocks;
-use crate::convert::reference::Reference;
 use crate::formats::boundata::{Kind, Record, Side};
 use crate::grid::{Axis, Range};
-
-/// The Spalart-Allmaras variable over the viscosity in a turbulent free stream.
-pub(crate) const FREE_STREAM_CHI: f64 = 3.0;
 
 /// What an optional value means when it is left off.
 fn when_absent(name: &str) -> Option<f64> {
     match name {
-        "CHI" | "AKIN" => Some(FREE_STREAM_CHI),
+        "CHI" | "AKIN" => Some(Inflow::TURBULENCE),
         "ARIN" => Some(1e-4),
         "ANGLE1" | "ANGLE2" | "ALPHA" | "TWALL" => Some(0.0),
         _ => None,
@@ -22,7 +19,8 @@ fn when_absent(name: &str) -> Option<f64> {
 
 /// A record for a free stream at the reference state, beside walls that turn at `rpm`. `None`
 /// for a type that needs more than that. [`placed_on`] gives it its place.
-pub(crate) fn with_defaults(kind: Kind, reference: &Reference, rpm: f64) -> Option<Record> {
+pub(crate) fn with_defaults(kind: Kind, setup: &Setup, rpm: f64) -> Option<Record> {
+    let reference = setup.reference;
     let mut record = Record::new(
         kind,
         Side { block: 1, face: Axis::I, plus: true, plane: 1, m: [1; 2], n: [1; 2] },
@@ -34,7 +32,7 @@ pub(crate) fn with_defaults(kind: Kind, reference: &Reference, rpm: f64) -> Opti
             name,
             match name {
                 "PTOT" | "TTOT" => 1.0,
-                "PEXIT" => reference.static_pressure_ratio(),
+                "PEXIT" => setup.gas.isentropic(setup.gas.heating(reference.mach).recip()),
                 "EMINF" => reference.mach,
                 "RPMWALL" => rpm,
                 _ => when_absent(name)?,

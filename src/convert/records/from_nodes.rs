@@ -2,15 +2,15 @@
 
 use std::collections::HashMap;
 
-use super::{PATCH, sides, standard};
+use super::meaning::Site;
+use super::{PATCH, sides, wording};
 use crate::Result;
-use crate::case::nodes::INDEX_VECTOR;
-use crate::case::{Boundary, Connection, Zone, damaged};
+use crate::case::nodes::descriptor;
+use crate::case::setup::{BoundarySetup, Setup};
+use crate::case::{Connection, Zone, damaged, layout, zone};
 use crate::convert::blocks::Blocks;
-use crate::convert::reference::Reference;
 use crate::formats::boundata::{self, Kind, Record};
-use crate::formats::input::Input;
-use crate::grid::{Axis, Face, Range};
+use crate::grid::{Axis, Range};
 use crate::tree::Node;
 
 /// A boundary or connection of a case, as ADPAC would list it.
@@ -21,50 +21,113 @@ pub(crate) struct Listed {
     pub record: Option<Record>,
     /// Its place in the imported file.
     pub number: Option<usize>,
+    /// Whether the record says all that the boundary does.
+    pub is_exact: bool,
 }
 
 /// All the records of a case: the imported ones in their order, then the rest.
-pub(crate) fn from_nodes(zones: &[Zone], input: &Input) -> Result<Vec<Listed>> {
-    let (blocks, reference) = (Blocks::of_zones(zones)?, Reference::of(input));
+pub(crate) fn from_nodes(zones: &[Zone], setup: &Setup) -> Result<Vec<Listed>> {
+    let blocks = Blocks::of_zones(zones)?;
     let numbers: HashMap<&str, usize> =
         zones.iter().enumerate().map(|(block, zone)| (zone.name(), block)).collect();
     let mut listed = vec![];
-    let mut add = |node: &Node, path: &str, record: Option<Record>| -> Result<()> {
-        let number = node.number_at("Ordinal")?.map(|number| number as usize);
-        listed.push(Listed { path: path.to_owned(), record, number });
-        Ok(())
-    };
+    let mut add =
+        |node: &Node, path: &str, (record, is_exact): (Option<Record>, bool)| -> Result<()> {
+            let number = node.number_at("Ordinal")?.map(|number| number as usize);
+            listed.push(Listed { path: path.to_owned(), record, number, is_exact });
+            Ok(())
+        };
     for (block, zone) in zones.iter().enumerate() {
         for connection in zone.connections()? {
             let donor = numbers.get(connection.donor()).copied();
             let record =
                 donor.map(|donor| patch(&connection, [block, donor], &blocks)).transpose()?;
-            add(connection.node, &connection.path, record.flatten())?;
+            add(connection.node, &connection.path, (record.flatten(), true))?;
         }
-        for boundary in zone.boundaries()?.iter().chain(&zone.interfaces()?) {
-            let side = boundary.range.and_then(|range| {
-                Some(sides::side(block, &blocks.axes[block], range, inward(boundary, range, zone)?))
-            });
-            let record = match (stored(boundary.node, &boundary.path)?, side) {
-                (Some(record), side) => Some(moved(record, side, &blocks)),
-                (None, Some(side)) if boundary.node.label == "BC_t" => standard::nearest_record(
-                    zone,
-                    boundary,
-                    side,
-                    &reference,
-                    reference.rpm(input, block),
-                )?,
-                (None, _) => None,
-            };
-            add(boundary.node, &boundary.path, record)?;
+        for (boundary, own) in
+            zone.boundaries()?.iter().chain(&zone.interfaces()?).zip(&setup.zones[block].boundaries)
+        {
+            let carried = stored(boundary.node, &boundary.path)?;
+            add(boundary.node, &boundary.path, of_boundary(carried, own, block, &blocks, setup)?)?;
         }
     }
     listed.sort_by_key(|entry| entry.number.unwrap_or(usize::MAX));
     Ok(listed)
 }
 
+/// With whether it says all that the boundary does.
+fn of_boundary(
+    carried: Option<Record>,
+    own: &BoundarySetup,
+    block: usize,
+    blocks: &Blocks,
+    setup: &Setup,
+) -> Result<(Option<Record>, bool)> {
+    let Some((range, face)) = own.range.zip(own.face) else { return Ok((carried, true)) };
+    let (side, site) = (
+        sides::side(block, &blocks.axes[block], range, face),
+        Site { setup, blocks, block, range, face: own.face },
+    );
+    let condition = own.condition.clone().moved(|values| values.on_vertices(range));
+    let record = wording::record(
+        &condition,
+        carried.map(|record| moved(record, Some(side), blocks)),
+        side,
+        &site,
+    )?;
+    let has_values = !condition.facts(0.0).is_empty();
+    let is_exact = record
+        .as_ref()
+        .filter(|_| has_values)
+        .map_or(Ok(true), |record| wording::says(record, &condition, &site))?;
+    Ok((record, is_exact))
+}
+
+/// Rewrites the records that no longer say what their boundaries do. A boundary of ours that has
+/// been given values gets one.
+pub(in crate::convert) fn refresh(root: &mut Node, setup: &Setup) -> Result<()> {
+    let (zones, mut changed) = (zone::flow_zones(root)?, vec![]);
+    let blocks = Blocks::of_zones(&zones)?;
+    for (block, zone) in zones.iter().enumerate() {
+        let nodes = zone.patch_nodes().filter(|(_, node)| node.label == "BC_t");
+        for ((list, node), own) in nodes.zip(&setup.zones[block].boundaries) {
+            let carried = stored(node, &zone.path())?;
+            if carried.is_some() || layout::is_ours(zone.base) && node.get("BCDataSet").is_some() {
+                let (record, _) = of_boundary(carried.clone(), own, block, &blocks, setup)?;
+                let path = format!("{}/{}", list.name, node.name);
+                changed.extend(
+                    record
+                        .filter(|own| Some(own) != carried.as_ref())
+                        .map(|record| (block, path, record)),
+                );
+            }
+        }
+    }
+    drop(blocks);
+    let mut zones = zone::flow_zones_mut(root);
+    for (block, path, record) in changed {
+        let Some(node) = zones[block].get_mut(&path) else { continue };
+        let name = record.kind.name();
+        node.children.retain(|own| {
+            own.name == name || own.label != "Descriptor_t" || Kind::from_name(&own.name).is_none()
+        });
+        node.put(descriptor(name, &boundata::write_record(&record)));
+    }
+    Ok(())
+}
+
+/// Reads every record, so that `check` can tell of damage.
+pub(crate) fn verify_text(zones: &[Zone]) -> Result<()> {
+    let verify = |zone: &Zone| {
+        zone.patch_nodes().try_for_each(|(list, node)| {
+            stored(node, &format!("{}/{}/{}", zone.path(), list.name, node.name)).map(drop)
+        })
+    };
+    zones.iter().try_for_each(verify)
+}
+
 /// The record that a node keeps in the descriptor named after its type.
-fn stored(node: &Node, path: &str) -> Result<Option<Record>> {
+pub(in crate::convert) fn stored(node: &Node, path: &str) -> Result<Option<Record>> {
     let Some(text) =
         node.labelled("Descriptor_t").find(|text| Kind::from_name(&text.name).is_some())
     else {
@@ -87,16 +150,6 @@ fn moved(mut record: Record, side: Option<boundata::Side>, blocks: &Blocks) -> R
         record.sides[0] = side;
     }
     record
-}
-
-fn inward(boundary: &Boundary, range: Range, zone: &Zone) -> Option<Face> {
-    let stated = || {
-        let steps = boundary.node.labelled(INDEX_VECTOR).next()?.integers().ok()?;
-        let (axis, step) =
-            Axis::ALL[..zone.dimension].iter().zip(steps).find(|(_, step)| *step != 0)?;
-        range.is_flat(*axis).then_some(Face { axis: *axis, high: step < 0 })
-    };
-    range.face(zone.size).or_else(stated)
 }
 
 fn patch(

@@ -1,27 +1,67 @@
 //! Records to boundaries, connections and interfaces.
 
+use super::meaning::{Site, meaning};
 use super::sides;
 use super::standard::{self, Role};
 use crate::Result;
-use crate::case::boundary::{boundary_node, data_set_node, donor_nodes, interface_node};
+use crate::case::boundary::{boundary_node, donor_nodes, interface_node};
 use crate::case::nodes::{descriptor, indices};
+use crate::case::setup::{Condition, NOT_SOLVED, Setup, WallMotion, Writer, put_condition};
 use crate::convert::blocks::{Blocks, Patches};
-use crate::convert::reference;
 use crate::convert::seams::{self, Seam};
 use crate::formats::boundata::{self, Record, Side};
-use crate::formats::input::Input;
+
 use crate::grid::{Face, Place, Point, Range, locate};
 use crate::tree::Node;
 
-/// The nodes of numbered records; the numbers give their names and their order in a file.
-pub(crate) fn to_nodes<'a>(
-    records: impl IntoIterator<Item = (usize, &'a Record)>,
+/// A record whose number gives its node's name and its order in a file, with its condition if that
+/// says more than the record can.
+pub(in crate::convert) type Numbered<'a> = (usize, &'a Record, Option<&'a Condition>);
+
+/// Gives a boundary the values that a record means. `turning` lists the blocks with a wall that turns.
+pub(in crate::convert) fn put_meaning(
+    node: &mut Node,
+    record: &Record,
+    given: Option<&Condition>,
+    turning: &[usize],
+    site: &Site,
+    writer: &Writer,
+) -> Result<Condition> {
+    let (mut condition, reason) = meaning(record, site)?;
+    // A block at rest beside turning walls may only lack its speed, and its casing would not follow that.
+    if let Condition::Wall { motion: motion @ WallMotion::WithZone, .. } = &mut condition
+        && site.zone_rate() == 0.0
+        && turning.binary_search(&site.block).is_ok()
+    {
+        *motion = WallMotion::Still;
+    }
+    let condition =
+        given.map_or(condition, |own| own.clone().moved(|values| values.on_vertices(site.range)));
+    put_condition(node, &condition, site.blocks.dimension(site.block), site.setup, writer);
+    node.children.extend(reason.map(|reason| descriptor(NOT_SOLVED, &reason)));
+    Ok(condition)
+}
+
+/// The blocks, from 0 and in order, that have a wall that turns.
+pub(in crate::convert) fn with_turning_walls<'a>(
+    records: impl Iterator<Item = &'a Record>,
+) -> Vec<usize> {
+    let turning = records.filter(|record| record.value("RPMWALL").is_some_and(|rpm| rpm != 0.0));
+    let blocks: std::collections::BTreeSet<usize> =
+        turning.map(|record| record.sides[0].block.wrapping_sub(1)).collect();
+    blocks.into_iter().collect()
+}
+
+pub(in crate::convert) fn to_nodes(
+    records: &[Numbered],
     blocks: &Blocks,
-    input: &Input,
+    setup: &Setup,
+    writer: &Writer,
     warnings: &mut Vec<String>,
 ) -> Result<Patches> {
     let (mut patches, mut seams) = (Patches::default(), vec![]);
-    for (number, record) in records {
+    let turning = with_turning_walls(records.iter().map(|entry| entry.1));
+    for &(number, record, condition) in records {
         sides::verify(std::slice::from_ref(record), &blocks.sizes)?;
         let name = format!("{}_{number:04}", record.kind.name());
         let extras = vec![
@@ -58,11 +98,10 @@ pub(crate) fn to_nodes<'a>(
             role => role,
         };
         if let Role::Boundary { family, family_kind, kind } = role {
-            let points = || Ok(blocks.coordinates(block)?.sheet(range).points);
-            let (simple, arrays) = standard::prescribed(record, kind, points)?;
-            let node = boundary_node(&name, kind, range, face, dimension).with_children(extras);
-            let data = (!arrays.is_empty()).then(|| data_set_node(simple, arrays));
-            patches.add_boundary(block, node.with_children(data), family, family_kind);
+            let mut node = boundary_node(&name, kind, range, face, dimension).with_children(extras);
+            let site = Site { setup, blocks, block, range: range.ascending(), face };
+            put_meaning(&mut node, record, condition, &turning, &site, writer)?;
+            patches.add_boundary(block, node, family, family_kind);
         } else {
             let mixing = role == Role::Interface { mixing: true };
             let node = interface_node(&name, &blocks.names[donor], range, dimension, mixing);
@@ -73,7 +112,7 @@ pub(crate) fn to_nodes<'a>(
     seams::add(
         seams,
         blocks,
-        |block| reference::pitch(input, block),
+        |block| setup.zones[block].blades.map(|blades| std::f64::consts::TAU / blades),
         true,
         &mut patches,
         warnings,

@@ -10,13 +10,14 @@ use rayon::prelude::*;
 use self::bands::Bands;
 use self::mixing::MixingPlane;
 use super::halo::cell_faces;
+use super::hierarchy::Topology;
 use super::metrics::Points;
 use super::piece::{Piece, slot};
-use super::problem::{Block, Condition, Inflow, PatchKind, Problem, SpanEnd, State};
+use super::problem::{Axes, Condition, Heat, PatchKind, Problem, SpanEnd, State};
 use super::simd::{Line, Real, View};
 use super::team::Team;
 use super::turbulence::wall_law;
-use crate::grid::{Point, interpolate};
+use crate::grid::{Point, Range};
 
 /// Faces that one thread takes at a time.
 const CHUNK: usize = 1024;
@@ -44,7 +45,7 @@ pub(crate) struct BoundaryFace {
     pub reach: f64,
     /// The bands that it spans, where its condition has any.
     pub bands: std::ops::Range<usize>,
-    /// An inlet's total pressure and temperature, flow direction and chi.
+    /// As [`Condition::values`], with Cartesian vectors.
     pub given: [f64; 6],
     pub viscous: [f64; 5],
     pub centre: Point,
@@ -101,10 +102,11 @@ pub(crate) fn velocity(state: &State) -> Point {
 /// Lists a piece's boundary faces.
 pub(super) fn find_faces<T: Real>(
     piece: &mut Piece<T>,
-    block: &Block,
+    topology: &Topology,
     problem: &Problem,
     points: &Points,
 ) {
+    let (block, lines) = (&topology.blocks[piece.block], &topology.lines[piece.block]);
     let (layout, mut faces) = (piece.layout, vec![]);
     let view = piece.view();
     for (number, patch) in
@@ -160,9 +162,14 @@ pub(super) fn find_faces<T: Real>(
                 missed_rise: wall_law::missed_rise(growth),
                 ..BoundaryFace::default()
             };
-            if let Condition::Inlet { profile, .. } = &problem.conditions[*condition] {
-                face.given = inflow_at(&face, profile);
-            }
+            let on_finest = |far: usize| {
+                std::array::from_fn(|n| lines[n][corner[n] + far * usize::from(n != d)])
+            };
+            let values = patch
+                .profile
+                .as_ref()
+                .map(|own| own.mean(Range { start: on_finest(0), end: on_finest(1) }));
+            face.given = given_at(&face, &problem.conditions[*condition], values);
             view.set(slot::VOLUME, ghost, volume);
             faces.push(face);
         }
@@ -170,28 +177,26 @@ pub(super) fn find_faces<T: Real>(
     piece.set_faces(faces);
 }
 
-fn inflow_at(face: &BoundaryFace, profile: &Inflow) -> [f64; 6] {
-    let (totals, direction, chi) = match profile {
-        Inflow::Uniform { totals, direction, chi } => {
-            (*totals, direction.map_or(-face.normal, Point::from), *chi)
-        }
-        Inflow::Radial(rows) => {
-            let column = |n: usize| {
-                interpolate(
-                    &rows.iter().map(|row| [row[0], row[n]]).collect::<Vec<_>>(),
-                    face.centre.yz().norm(),
-                )
-            };
-            let [along, outwards, round] = face.frame();
-            let onwards = if face.normal.x > 0.0 { -along } else { along };
-            (
-                [column(1), column(2)],
-                (onwards + outwards * column(3) + round * column(4)).normalize(),
-                column(5),
-            )
-        }
+fn given_at(face: &BoundaryFace, condition: &Condition, own: Option<[f64; 6]>) -> [f64; 6] {
+    let mut values = own.unwrap_or(condition.values());
+    let cartesian = |axes: Axes, parts: &[f64]| match axes {
+        Axes::Cartesian => Point::from_column_slice(parts),
+        Axes::Cylindrical => face.frame().iter().zip(parts).map(|(unit, &part)| unit * part).sum(),
     };
-    [totals[0], totals[1], direction.x, direction.y, direction.z, chi]
+    match condition {
+        Condition::Inlet { inflow, .. } => {
+            let direction = inflow
+                .direction
+                .map_or(-face.normal, |(axes, _)| cartesian(axes, &values[2..5]).normalize());
+            values[2..5].copy_from_slice(direction.as_slice());
+        }
+        Condition::Far { axes, .. } => {
+            let velocity = cartesian(*axes, &values[1..4]);
+            values[1..4].copy_from_slice(velocity.as_slice());
+        }
+        _ => {}
+    }
+    values
 }
 
 /// An exit in radial equilibrium.
@@ -307,11 +312,11 @@ impl Boundaries {
                     (states::wall(face, extended(), gas), None)
                 }
                 // A mirrored ghost would make the fourth difference add to the wall's friction.
-                Condition::Wall { temperature, .. } if extrapolate => {
+                Condition::Wall { heat, .. } if extrapolate => {
                     let next: State = view.gets(slot::STATE, face.cells[1]);
                     let mut state = states::rubbed_wall(face, &inside, &next, gas);
                     // And, where heat flows, to its conduction.
-                    if temperature.is_some() {
+                    if heat != Heat::Adiabatic {
                         state[0] *= (inside[0] / next[0]).sqrt();
                     }
                     (state, None)
@@ -325,12 +330,13 @@ impl Boundaries {
                 ),
                 Condition::Exit { pressure, .. } => {
                     let offsets = &self.offsets[face.condition][face.bands.clone()];
-                    let pressure = pressure * factors[face.condition]
+                    let pressure = pressure * face.given[0] * factors[face.condition]
                         + offsets.iter().sum::<f64>() / offsets.len().max(1) as f64;
                     (states::exit(face, &inside, pressure, gas).unwrap_or_else(extended), None)
                 }
-                Condition::Far { state, chi } => {
-                    (states::far(face, &inside, &state, gas).unwrap_or_else(extended), Some(chi))
+                Condition::Far { .. } => {
+                    let [outside @ .., chi] = face.given;
+                    (states::far(face, &inside, &outside, gas).unwrap_or_else(extended), Some(chi))
                 }
                 Condition::Mixing { .. } => return,
             };
@@ -359,8 +365,8 @@ impl Boundaries {
 pub(super) fn rub_walls<T: Real>(pieces: &mut [Piece<T>], context: Context) {
     let problem = context.problem;
     for_each_face(pieces, context, |face, view: View<T>| {
-        if let Condition::Wall { rate, temperature } = problem.conditions[face.condition] {
-            wall::rub(face, view, rate, temperature, problem);
+        if let Condition::Wall { rate, heat } = problem.conditions[face.condition] {
+            wall::rub(face, view, rate, heat, problem);
         }
     });
     for piece in pieces.iter().filter(|_| context.extrapolate && problem.model.is_turbulent()) {

@@ -2,16 +2,15 @@
 
 use super::{BoundaryFace, velocity};
 use crate::flow::piece::slot;
-use crate::flow::problem::{Problem, State};
+use crate::flow::problem::{Heat, Problem, State};
 use crate::flow::simd::{Real, View};
 use crate::flow::turbulence::wall_law;
 
-/// `temperature` is the wall's; without one it is adiabatic.
 pub(super) fn rub<T: Real>(
     face: &mut BoundaryFace,
     view: View<T>,
     rate: f64,
-    temperature: Option<f64>,
+    heat: Heat,
     problem: &Problem,
 ) {
     if face.area == 0.0 {
@@ -22,20 +21,36 @@ pub(super) fn rub<T: Real>(
     let slip = velocity(&inside) - moving;
     let slip = slip - face.normal * slip.dot(&face.normal);
     let speed = slip.norm();
-    // What the gas comes to when friction stops it, with a turbulent layer's recovery factor.
-    let recovered = own + 0.89 * 0.5 * speed * speed / gas.heat_capacity();
-    let film = 0.5 * (own + temperature.unwrap_or(recovered));
-    let (viscosity, density) = (gas.viscosity_at(film), inside[4] / film);
-    let reynolds = density * speed * face.height / viscosity;
-    let law = problem.scheme.wall_functions && problem.model.is_turbulent();
-    let scaled =
-        if law { wall_law::speed_on_grid(reynolds, face.missed_rise) } else { reynolds.sqrt() };
-    let effective = if scaled > 0.0 { viscosity * reynolds / (scaled * scaled) } else { viscosity };
+    // What the gas comes to when friction stops it.
+    let recovered = own + gas.recovery * 0.5 * speed * speed / gas.heat_capacity();
+    // The layer's properties lie between those of the cell and of a wall at this temperature.
+    let layer = |wall: f64| {
+        let film = 0.5 * (own + wall);
+        let (viscosity, density) = (gas.viscosity_at(film), inside[4] / film);
+        let reynolds = density * speed * face.height / viscosity;
+        let law = problem.scheme.wall_functions && problem.model.is_turbulent();
+        let scaled =
+            if law { wall_law::speed_on_grid(reynolds, face.missed_rise) } else { reynolds.sqrt() };
+        let effective =
+            if scaled > 0.0 { viscosity * reynolds / (scaled * scaled) } else { viscosity };
+        let conduction = gas.heat_capacity()
+            * (viscosity / gas.prandtl + (effective - viscosity) / gas.turbulent_prandtl);
+        [viscosity, reynolds, scaled, effective, conduction]
+    };
+    let given = face.given[0];
+    let [viscosity, reynolds, scaled, effective, conduction] = layer(match heat {
+        Heat::Adiabatic => recovered,
+        Heat::Temperature(_) => given,
+        Heat::Flux(_) => {
+            (recovered + given * face.height / layer(recovered)[4]).clamp(0.25 * own, 4.0 * own)
+        }
+    });
     let force = slip * (effective / face.height * face.area);
-    let conduction = gas.heat_capacity()
-        * (viscosity / gas.prandtl + (effective - viscosity) / gas.turbulent_prandtl);
-    let heat =
-        temperature.map_or(0.0, |wall| conduction * (recovered - wall) / face.height * face.area);
+    let heat = match heat {
+        Heat::Adiabatic => 0.0,
+        Heat::Temperature(_) => conduction * (recovered - given) / face.height * face.area,
+        Heat::Flux(_) => -given * face.area,
+    };
     face.viscous =
         [0.0, force.x, force.y, force.z, force.dot(&moving) + heat].map(|part| part * face.sign);
     let spin =

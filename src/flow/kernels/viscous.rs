@@ -28,13 +28,28 @@ pub(crate) struct Properties {
 impl<T: Real> Phase<T> for Properties {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
-        let (view, Gas { viscosity, sutherland, .. }) = (work.piece.view(), self.gas);
+        let (view, Gas { viscosity, law, .. }) = (work.piece.view(), self.gas);
         for at in work.piece.layout.with_ghosts(&work.span).step_by(V::WIDTH) {
             let density = view.load::<V>(slot::STATE, at);
             let temperature = view.load::<V>(slot::STATE + 4, at) / density;
-            let viscosity = temperature * temperature.sqrt() * (viscosity * (1.0 + sutherland))
-                / (temperature + sutherland);
             view.store(slot::TEMPERATURE, at, temperature);
+            let viscosity = match law {
+                crate::flow::problem::ViscosityLaw::Sutherland(constant) => {
+                    temperature * temperature.sqrt() * (viscosity * (1.0 + constant))
+                        / (temperature + constant)
+                }
+                // The vectors have no power, so it is taken cell by cell.
+                crate::flow::problem::ViscosityLaw::Power(_) => {
+                    for at in at..at + V::WIDTH {
+                        view.set(
+                            slot::VISCOSITY,
+                            at,
+                            self.gas.viscosity_at(view.get(slot::TEMPERATURE, at)),
+                        );
+                    }
+                    view.load::<V>(slot::VISCOSITY, at)
+                }
+            };
             view.store(slot::VISCOSITY, at, viscosity);
             if self.eddy {
                 let undamped = density * view.load::<V>(slot::NU, at).at_least(0.0);

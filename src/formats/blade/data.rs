@@ -11,7 +11,7 @@ use crate::Result;
 use crate::formats::text::{self, Line, quote, show};
 
 const TITLE_LINES: usize = 5;
-const AIR_GAMMA: f64 = 1.4;
+use crate::units::AIR_GAMMA;
 
 /// A blade_data.dat. What the file leaves out is `None` or empty.
 #[derive(Clone, Debug, Default, PartialEq)]

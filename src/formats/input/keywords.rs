@@ -47,7 +47,7 @@ const KEYWORDS: &[Keyword] = &[
     word("CASENAME"),
     // Reference values
     positive("DIAM", 1.0), positive("PREF", 2116.22), positive("TREF", 518.67),
-    positive("RGAS", 1716.26), number("GAMMA", 1.4).accepts(Accepts::Above(1.0)),
+    positive("RGAS", 1716.26), number("GAMMA", crate::units::AIR_GAMMA).accepts(Accepts::Above(1.0)),
     number("PRNO", 0.7), number("PRTNO", 0.9), number("RMACH", 0.5),
     // Blade rows and frames
     number("RPM", 0.0).per_block(), number("ADVR", 0.0).per_block(),
@@ -89,8 +89,11 @@ pub(super) fn find(name: &str) -> Option<&'static Keyword> {
     KEYWORDS.iter().find(|keyword| keyword.name.eq_ignore_ascii_case(name))
 }
 
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    KEYWORDS.iter().map(|keyword| keyword.name)
+}
+
 pub(super) fn nearest(name: &str) -> &'static str {
     let name = name.to_ascii_uppercase();
-    let names = KEYWORDS.iter().map(|keyword| keyword.name);
-    names.min_by_key(|known| strsim::osa_distance(known, &name)).unwrap_or_default()
+    names().min_by_key(|known| strsim::osa_distance(known, &name)).unwrap_or_default()
 }

@@ -119,10 +119,10 @@ impl Form {
     }
 }
 
-/// False if the block repeats about another axis, or by a shift.
+/// False if the block repeats by a shift. Blocks lie in the machine's frame, whose axis is x.
 fn turns_about_x(block: &Block) -> bool {
     let sides = block.zone.connections().unwrap_or_default();
-    sides.iter().filter_map(|side| side.periodicity()).any(|motion| motion.angles[0] != 0.0)
+    sides.iter().filter_map(|side| side.periodicity()).any(|motion| motion.angles != [0.0; 3])
 }
 
 fn cut(at: usize, block: &Block, axis: Axis, layer: f64, project: impl Fn(Point) -> Spot) -> Piece {

@@ -84,7 +84,7 @@ pub(super) fn boundaries(subject: &Subject) -> Result<Html> {
 }
 
 fn shadings(subject: &Subject, scene: &Scene) -> Vec<Shading> {
-    let pressure = FlowUnits::of(subject.case, scene.dimensional).pressure;
+    let pressure = FlowUnits::of(subject.system, scene.dimensional).pressure;
     let kinds = [
         ("mach", "Mach number", Unit::NONE, colorous::TURBO),
         ("pressure", "Static pressure", pressure, colorous::VIRIDIS),

@@ -4,16 +4,18 @@ use super::annulus::{angle, wrapped};
 use super::block::{Block, index};
 use super::cuts::{Form, Piece, Source, View};
 use crate::case::field::Field;
+use crate::case::setup::Setup;
+use crate::case::solved_at::SolvedAt;
 use crate::case::zone::{GRID, blanking_name, read_sized};
-use crate::case::{Zone, damaged, layout, motion};
-use crate::convert::reference;
+use crate::case::{Zone, damaged, layout};
 use crate::grid::Point;
 use crate::report::axes::is_drawable;
 use crate::report::html::{Html, note};
 use crate::report::units::Unit;
 use crate::report::{ReportOptions, excuse};
 use crate::tree::Node;
-use crate::workflow::annulus::passages;
+use crate::units::Quantity;
+
 use crate::{Case, Error, Result};
 
 pub(in crate::report) struct Scene<'a> {
@@ -49,14 +51,20 @@ pub(in crate::report) fn confirm_choice(case: &Case, options: &ReportOptions) ->
 impl<'a> Scene<'a> {
     pub(in crate::report) fn read(case: &'a Case, options: &ReportOptions) -> Result<Self> {
         let zones = case.zones()?;
-        // The findings tell of a damaged input or connection; the passage is then drawn once.
-        let input = reference::read_input(case.root()).ok().flatten().unwrap_or_default();
-        let counts = passages(&zones, &input).unwrap_or_else(|_| vec![1.0; zones.len()]);
+        // The findings tell of a damaged set-up; the passage is then drawn once.
+        let setup = Setup::read(case.root()).unwrap_or_default();
+        let metres = zones.first().and_then(|zone| zone.length_in_metres().ok().flatten());
+        // The grid is drawn in its own unit, unless others are asked for.
+        let length = options
+            .units
+            .filter(|_| metres.is_some())
+            .map_or(Unit::of_length(metres), |system| Unit::of(system, Quantity::Length));
+        let stretch = metres.map_or(1.0, |metres| metres / length.0);
         let (mut blocks, mut without_grid, mut without_flow) = (vec![], vec![], vec![]);
-        for (&zone, passages) in zones.iter().zip(counts) {
+        for &zone in &zones {
             let chosen = zone.choose_flow(options.solution.as_deref(), options.step);
             let grid = chosen.as_ref().map_or(GRID, |chosen| &chosen.1);
-            match read_block(zone, grid, passages) {
+            match read_block(zone, grid, &setup, stretch) {
                 Ok(block) => {
                     let has_any = crate::case::solution::nodes_of(zone.node).next().is_some();
                     let solution =
@@ -71,18 +79,17 @@ impl<'a> Scene<'a> {
             // Averaging over the pitch and unrolling both need every point.
             blocks.iter_mut().for_each(|block| block.blanking = None);
         }
-        let metres = zones.first().and_then(|zone| zone.length_in_metres().ok().flatten());
         let mut scene = Self {
             solution: None,
             rotates: blocks.iter().any(|block| block.rate != 0.0),
             views: form.views(&blocks),
             blocks,
             form,
-            length: Unit::of_length(metres),
+            length,
             dimensional: true,
             notes: Html::default(),
         };
-        without_flow.extend(scene.add_flow());
+        without_flow.extend(scene.add_flow(&setup, stretch));
         for (what, errors) in [("grid", without_grid), ("flow", without_flow)] {
             if let Some(first) = errors.first() {
                 let what =
@@ -99,6 +106,12 @@ impl<'a> Scene<'a> {
             scene.notes += note(
                 "No blade-to-blade view: the grid is one cell wide, or has no hub and casing.",
             );
+        }
+        if setup.axis != Default::default() {
+            scene.notes += note(&format!(
+                "In the views, x runs along the machine's axis, which is {} in the file.",
+                setup.axis
+            ));
         }
         let drawn = layout::flow_bases(case.root());
         let is_left_out = |base: &&Node| {
@@ -120,7 +133,7 @@ impl<'a> Scene<'a> {
     }
 
     /// Holds one block's flow at a time, and returns why any could not be read.
-    fn add_flow(&mut self) -> Vec<Error> {
+    fn add_flow(&mut self, setup: &Setup, stretch: f64) -> Vec<Error> {
         let mut pieces: Vec<Vec<&mut Piece>> = self.blocks.iter().map(|_| vec![]).collect();
         for piece in self.views.iter_mut().flat_map(|view| &mut view.pieces) {
             pieces[piece.block].push(piece);
@@ -128,11 +141,14 @@ impl<'a> Scene<'a> {
         let mut errors = vec![];
         for (block, pieces) in self.blocks.iter().zip(pieces) {
             let Some(solution) = block.solution.filter(|_| !pieces.is_empty()) else { continue };
-            match Field::read(&solution) {
+            match SolvedAt::of(&solution, setup).and_then(|point| Field::read(&solution, &point)) {
                 Ok(field) => {
                     self.solution.get_or_insert_with(|| solution.name().into());
                     self.dimensional &= field.metres.is_some();
-                    pieces.into_iter().for_each(|piece| sample(block, &field, piece));
+                    self.rotates |= field.frame_speed != 0.0;
+                    let spin = Point::x() * field.frame_speed / stretch;
+                    let frame = |place: Point| setup.axis.from_machine(spin.cross(&place));
+                    pieces.into_iter().for_each(|piece| sample(block, &field, &frame, piece));
                 }
                 Err(error) => errors.push(error),
             }
@@ -141,24 +157,28 @@ impl<'a> Scene<'a> {
     }
 }
 
-fn read_block<'a>(zone: Zone<'a>, grid: &str, passages: f64) -> Result<Block<'a>> {
+/// The block lies in the machine's frame, `stretch` times as large as in the file.
+fn read_block<'a>(zone: Zone<'a>, grid: &str, setup: &Setup, stretch: f64) -> Result<Block<'a>> {
     let flags = zone.node.get(&format!("{}/IBLANK", blanking_name(grid)));
     let blanking = flags.map(|flags| read_sized(flags, zone.size, &zone.path())).transpose()?;
     let grid = zone.coordinates_of(grid)?;
     if !grid.xyz.iter().flatten().all(|&value| is_drawable(value)) {
         return Err(damaged(&zone.path(), "some coordinates are not finite, or are huge"));
     }
-    let rate = motion::frame_rate(zone.base, zone.node)?.unwrap_or(0.0);
+    let mut grid = setup.axis.place_all(grid);
+    grid.xyz.iter_mut().flatten().for_each(|value| *value *= stretch);
+    let (rate, passages) =
+        setup.zone_named(zone.name()).map_or((0.0, 1.0), |own| (own.rate(), own.passages()));
     Ok(Block { zone, grid, solution: None, rate, passages, blanking })
 }
 
-fn sample(block: &Block, field: &Field, piece: &mut Piece) {
-    let spin = Point::x() * block.rate * field.metres.unwrap_or(1.0);
+/// `frame` gives the frame's velocity at a place of the block.
+fn sample(block: &Block, field: &Field, frame: &dyn Fn(Point) -> Point, piece: &mut Piece) {
     let in_cell = |cell: [usize; 3]| {
         let far = std::array::from_fn(|d| (cell[d] + 1).min(block.grid.size[d] - 1));
         let centre = 0.5 * (block.grid.point(cell) + block.grid.point(far));
         let sample = field.in_cell(cell);
-        [field.gas.mach(&sample, spin.cross(&centre)), sample.pressure, 0.0]
+        [field.gas.mach(&sample, frame(centre)), sample.pressure, 0.0]
     };
     let source = piece.source;
     let Some((first, others)) = piece.sheets.split_first_mut() else { return };

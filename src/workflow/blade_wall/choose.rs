@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::{FlowGrid, Patch, mean};
-use crate::case::{Boundary, Zone, motion};
+use crate::case::setup::Setup;
+use crate::case::{Boundary, Zone};
 use crate::grid::Point;
 use crate::{Error, Result};
 
@@ -60,7 +61,7 @@ fn caps(grid: &FlowGrid, patch: &Patch, sides: &[Patch]) -> bool {
 }
 
 /// Of several blades, the one at the case's blade shape, or else the first that turns.
-fn one_blade(zones: &[Zone], grid: &FlowGrid, all: &[Patch], middle: Option<Point>) -> Vec<Patch> {
+fn one_blade(setup: &Setup, grid: &FlowGrid, all: &[Patch], middle: Option<Point>) -> Vec<Patch> {
     let groups = grid.groups(all);
     let members = |group: usize| {
         all.iter().zip(&groups).filter(move |member| member.1.0 == group).map(|member| member.0)
@@ -68,8 +69,7 @@ fn one_blade(zones: &[Zone], grid: &FlowGrid, all: &[Patch], middle: Option<Poin
     let rank = |group: usize| {
         let middles = members(group).flat_map(|patch| facets(grid, patch)).map(|facet| facet.1);
         let x = mean(&middles.collect::<Vec<_>>()).x * grid.inches;
-        let zone = zones[all[group].block];
-        let rate = motion::frame_rate(zone.base, zone.node).ok().flatten().unwrap_or(0.0);
+        let rate = setup.zones[all[group].block].rate();
         middle.map_or(f64::from(rate == 0.0), |middle| (x - middle.x).abs())
     };
     let firsts = (0..all.len()).filter(|&number| groups[number].0 == number);
@@ -80,6 +80,7 @@ fn one_blade(zones: &[Zone], grid: &FlowGrid, all: &[Patch], middle: Option<Poin
 /// The blade's patches, and the walls of its row that points may slide along.
 pub(super) fn walls(
     zones: &[Zone],
+    setup: &Setup,
     grid: &FlowGrid,
     names: &[String],
     middle: Option<Point>,
@@ -118,7 +119,7 @@ pub(super) fn walls(
     if blade.is_empty() {
         blade = those(&|_, patch| is_side(grid, patch));
         blade.extend(those(&|_, patch| !is_side(grid, patch) && caps(grid, patch, &blade)));
-        blade = one_blade(zones, grid, &blade, middle);
+        blade = one_blade(setup, grid, &blade, middle);
     }
     let row_of = |patch: &Patch| grid.topology.rows[patch.block];
     let row =
@@ -127,7 +128,7 @@ pub(super) fn walls(
         if !names.is_empty() {
             return Err(Error::usage("the named walls lie in more than one blade row", cure()));
         }
-        blade = one_blade(zones, grid, &blade, middle);
+        blade = one_blade(setup, grid, &blade, middle);
     }
     let is_blade = |patch: &Patch| {
         blade.iter().any(|own| (own.block, own.range) == (patch.block, patch.range))

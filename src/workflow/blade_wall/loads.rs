@@ -2,21 +2,22 @@
 
 use super::BladeWall;
 use crate::case::field::Field;
-use crate::case::units::{PSI, RANKINE};
-use crate::case::{motion, zone};
+use crate::case::setup::Setup;
+use crate::case::solved_at::{self, SolvedAt};
+use crate::case::zone;
 use crate::grid::Point;
 use crate::transfer::Surface;
 use crate::tree::Node;
+use crate::units::{PSI, RANKINE};
 use crate::{Error, Result};
-
-/// The share of the relative motion's energy that heats a wall under a turbulent layer: the cube
-/// root of air's Prandtl number.
-const RECOVERY: f64 = 0.896;
 
 /// Values at the points of a [`BladeWall`].
 pub(crate) struct WallLoads {
     /// The name of the solution.
     pub solution: String,
+    /// The speed that it was solved at, and what a user of it should know.
+    pub rpm: f64,
+    pub doubts: Vec<String>,
     /// The wall on that solution's grid, in inches.
     pub surface: Surface,
     /// Static and absolute, in psi.
@@ -33,7 +34,7 @@ impl BladeWall {
         let zones = zone::flow_zones(root)?;
         let (first, _) = zones[self.patches[0].block].choose_flow(solution, None)?;
         let surface = self.on_grid(&zones, |zone| Ok(zone.choose_flow(solution, None)?.1))?;
-        let count = surface.points.len();
+        let (count, setup) = (surface.points.len(), Setup::read(root)?);
         let (mut sums, mut forces) = (vec![[0.0; 3]; count], vec![Point::zeros(); count]);
         for (block, zone) in zones.iter().enumerate() {
             let faces = surface.faces.iter().zip(&self.cells);
@@ -42,20 +43,23 @@ impl BladeWall {
                 continue;
             }
             let (flow, _) = zone.choose_flow(solution, None)?;
-            let field = Field::read(&flow)?;
+            let point = SolvedAt::of(&flow, &setup)?;
+            let field = Field::read(&flow, &point)?;
             let metres = field.metres.ok_or_else(|| {
                 let cure = "import the case with its ADPAC input, or set DIAM, PREF and TREF";
                 Error::invalid("the solution has no units, so it gives no loads", cure)
                     .at(flow.path())
             })?;
-            let rate = Point::x() * motion::frame_rate(zone.base, zone.node)?.unwrap_or(0.0);
+
             for (face, &(patch, corner)) in own {
                 let (side, mut cell) = (self.patches[patch].face, corner);
                 cell[side.axis.index()] -= usize::from(side.high);
                 let (gas, beside) = (field.gas, field.in_cell(cell));
-                let mach =
-                    gas.mach(&beside, rate.cross(&self.grid.blocks[block].point(corner)) * metres);
-                let heating = 1.0 + RECOVERY * 0.5 * (gas.gamma - 1.0) * mach * mach;
+                let mach = gas.mach(
+                    &beside,
+                    point.axis.velocity(point.rate * metres, self.grid.blocks[block].point(corner)),
+                );
+                let heating = 1.0 + gas.recovery_factor() * (gas.heating(mach) - 1.0);
                 let temperature = gas.temperature(&beside) * heating / RANKINE;
                 let (pressure, area) =
                     (field.on_face(corner, side.axis).pressure / PSI, surface.area(face));
@@ -75,6 +79,18 @@ impl BladeWall {
         }
         let [pressure, temperature] =
             [0, 1].map(|n| sums.iter().map(|sum| sum[n] / sum[2]).collect());
-        Ok(WallLoads { solution: first.name().into(), surface, pressure, temperature, forces })
+        let (rpm, doubts) = (
+            crate::units::rpm_of_rate(SolvedAt::of(&first, &setup)?.rate),
+            solved_at::doubts(&first, &setup, solution.is_some())?,
+        );
+        Ok(WallLoads {
+            solution: first.name().into(),
+            rpm,
+            doubts,
+            surface,
+            pressure,
+            temperature,
+            forces,
+        })
     }
 }

@@ -1,6 +1,5 @@
 //! Deforms the original flow grid, and adds the result as a step.
 
-use crate::case::blade::METRES_PER_INCH;
 use crate::case::nodes::{self, group};
 use crate::case::steps::{NewStep, Pointer, Step};
 use crate::case::{ZoneStep, stepping, zone};
@@ -8,6 +7,7 @@ use crate::grid::element::face_key;
 use crate::grid::{Face, Point};
 use crate::transfer::{Moved, Passage, Refusal, Surface};
 use crate::tree::Node;
+use crate::units::INCH;
 use crate::workflow::blade_wall::{BladeWall, Patch};
 use crate::{Error, Result};
 
@@ -162,11 +162,14 @@ fn add_step(
     phase: f64,
     hertz: f64,
 ) -> Result<Deformed> {
-    let metres = wall.grid.inches * METRES_PER_INCH;
+    let metres = wall.grid.inches * INCH;
     let zones = zone::flow_zones(root)?;
     let mut names = stepping::fresh_step(root, Step::default())?;
     names.pointers.remove(&Pointer::Solution);
-    let rotation = Pointer::RigidMotion.targets(zones[wall.patches[0].block].node)?.pop().flatten();
+    let own = zones[wall.patches[0].block].node;
+    let present = own.get(crate::case::motion::ROTATION).map(|node| node.name.clone());
+    let rotation =
+        Pointer::RigidMotion.targets(own)?.pop().flatten().map(|last| present.unwrap_or(last));
     names.pointers.extend(rotation.map(|name| (Pointer::RigidMotion, name)));
     let (mut parts, mut farthest) = (vec![], 0.0_f64);
     let grids = moved.blocks.into_iter().zip(moved.imaginary);

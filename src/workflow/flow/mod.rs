@@ -1,23 +1,37 @@
 //! Solves the steady flow of a case, and writes it into the case.
 
+mod conditions;
 mod departure;
+mod figures;
 mod host;
+mod patches;
+mod pose;
 mod prepare;
 mod results;
+mod shape;
+mod start;
+mod statement;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub(crate) use self::departure::{Departure, Inner, is_settled, verdict, verify_exit};
+pub(crate) use self::departure::{Departure, verify_exit};
+pub(crate) use self::figures::Figures;
 use self::host::CaseHost;
-pub(crate) use self::results::is_ours;
+use self::pose::Posed;
+pub(crate) use self::pose::verify;
+use self::start::Start;
+pub use self::statement::FlowConditions;
+use crate::case::history::History;
+use crate::case::solved_at::FlowEnding;
 use crate::case::steps::{self, Pointer, Step};
-use crate::case::{Case, Editor, layout, runs, stepping, units, zone};
-use crate::convert::history;
-use crate::convert::problem::Posed;
-use crate::flow::{self, Alone, Cell, Ending, Fault, Plan, Progress, Readings, Team};
+use crate::case::voice::Notice;
+use crate::case::{Case, Editor, layout, runs, stepping, zone};
+use crate::convert::adpac;
+use crate::flow::{self, Alone, Cell, Ending, Fault, Plan, Progress, Team};
 use crate::grid::Point;
+use crate::units::{Quantity, UnitSystem, rpm_of_rate};
 use crate::{Error, Result};
 
 /// The equations to solve.
@@ -38,7 +52,7 @@ pub enum FlowModel {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum FlowStart {
-    /// The solver's own newest solution; else what FREST says; else the newest imported one; else cold.
+    /// The solver's own newest solution that has not diverged or stalled; else what FREST says; else the newest imported one; else cold.
     #[default]
     Newest,
     /// A uniform flow.
@@ -50,17 +64,17 @@ pub enum FlowStart {
 /// Told of every cycle. To break saves the state and ends the run.
 pub type FlowWatcher = Arc<dyn Fn(&FlowProgress) -> ControlFlow<()> + Send + Sync>;
 
-/// How to solve. Start from `FlowOptions::default()`, which follows the case's input.
+/// How to solve. Start from `FlowOptions::default()`, which follows the case's set-up.
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct FlowOptions {
     /// Settings to make first, as [`set`](crate::set) does.
     pub settings: Vec<(String, String)>,
-    /// Sets the keywords that choose the equations.
+    /// The setting `model`.
     pub model: Option<FlowModel>,
-    /// Sets RMACH, and the Mach number of the far field.
+    /// The setting `mach`: the Mach number of the reference state and of the far field.
     pub mach: Option<f64>,
-    /// Sets PREF so that the free stream has this Reynolds number for each unit of the grid.
+    /// The setting `reynolds`: the free stream's, for each unit of the grid.
     pub reynolds: Option<f64>,
     /// Sets the far field's angle of attack, in degrees.
     pub alpha: Option<f64>,
@@ -75,8 +89,8 @@ pub struct FlowOptions {
     /// Follows the run, and may end it.
     pub watch: Option<FlowWatcher>,
     pub(crate) departure: Option<Departure>,
-    /// The last step, which has no solution, takes this one.
-    pub(crate) fills_last_step: bool,
+    /// The grid to solve on, if not that of the last step.
+    pub(crate) grid: Option<&'static str>,
 }
 
 /// A run after one of its cycles.
@@ -122,6 +136,10 @@ pub struct SolvedFlow {
     pub started_from: Option<String>,
     /// Whether it met its stopping test. Either way the state is saved.
     pub converged: bool,
+    /// How it ended.
+    pub ending: FlowEnding,
+    /// What it was solved at, and which of that was assumed.
+    pub conditions: FlowConditions,
     /// The last cycle.
     pub last: FlowProgress,
     /// The cells of the level that was solved.
@@ -134,42 +152,31 @@ pub struct SolvedFlow {
     pub pressure_ratio: Option<f64>,
     /// Where a rotor does work.
     pub adiabatic_efficiency: Option<f64>,
+    /// The same for small steps of compression or expansion.
+    pub polytropic_efficiency: Option<f64>,
+    /// Without a rotor: the total pressure that is lost, over the inlet's total less its static pressure.
+    pub loss_coefficient: Option<f64>,
+    /// What the turning walls give to the flow; negative in a turbine.
+    pub power: Option<f64>,
+    /// The flow's torque on those walls, right-handed about the axis.
+    pub shaft_torque: Option<f64>,
     /// The mass flow out of the first and into the second side of the mixing planes.
     pub mixing_flows: Option<[f64; 2]>,
     /// On the grid's walls, from friction and from pressure above the free stream's.
     pub force: [f64; 3],
-    /// On the walls of the whole annulus, about +x.
+    /// On the walls of the whole annulus, right-handed about the axis.
     pub torque: f64,
     /// In a far field, over the area that the walls span along x and across the flow.
     pub lift_and_drag: Option<[f64; 2]>,
     /// What the user should know, a line each.
     pub warnings: Vec<String>,
-    pub(crate) inner: Inner,
-}
-
-fn metres(posed: &Posed) -> f64 {
-    posed.reference.length * units::FOOT
-}
-
-fn newtons(posed: &Posed) -> f64 {
-    posed.reference.pressure * units::PSF * metres(posed).powi(2)
-}
-
-fn efficiency(readings: &Readings, posed: &Posed) -> Option<f64> {
-    let ([pressure, temperature], gamma) = (readings.ratios()?, posed.problem.gas.gamma);
-    let (ideal, actual) = (pressure.powf((gamma - 1.0) / gamma) - 1.0, temperature - 1.0);
-    posed
-        .problem
-        .blocks
-        .iter()
-        .any(|block| block.rate != 0.0)
-        .then(|| if actual > 0.0 { ideal / actual } else { actual / ideal })
+    pub(crate) figures: Figures,
 }
 
 /// Solves the case's steady flow, adds it as a step with its history, and commits.
 ///
 /// All that the case asks for and the solver lacks is refused at once, before anything changes. A
-/// divergence is an error, after the last good state has been saved.
+/// divergence or a stall is an error, after the state has been saved and marked as such.
 pub fn solve_flow(editor: &mut Editor, options: &FlowOptions) -> Result<SolvedFlow> {
     let case = editor.case().clone();
     // Within the pool, so that its threads stay awake between phases.
@@ -197,19 +204,27 @@ pub(crate) fn solve(
     }
     case.structured_grid()?;
     let mut root = case.root().clone();
-    let input = prepare::settle_input(&mut root, options)?;
+    let voice = editor.as_ref().map(|editor| editor.voice()).unwrap_or_default();
+    prepare::settle(&mut root, options, &voice)?;
     let zones = zone::flow_zones(&root)?;
-    let mut posed = prepare::pose(&root, &zones, &input, team.rank() == 0)?;
-    let earlier = prepare::earlier_solution(&zones, &input, options)?;
+    let mut posed = pose::pose(&root, &zones, options.grid, team.rank() == 0)?;
+    let (start, passed_over) = Start::choose(&zones, &posed, options)?;
+    let earlier = start.as_ref().map(|start| start.name.clone());
     let mut plan = prepare::plan(
         &posed,
-        &input,
         earlier.as_deref().map(|name| zones[0].solution(name)).transpose()?.flatten().as_ref(),
         options,
     )?;
     options.departure.iter().for_each(|departure| departure.apply(&mut posed, &mut plan));
-    let steps_before =
-        steps::moments(zones[0].base)?.len().saturating_sub(options.fills_last_step.into());
+    let system = voice.system(&root);
+    let conditions = FlowConditions::of(&posed, earlier.as_deref(), system);
+    voice.tell(Notice::Conditions, &conditions.text);
+    let doubts: Vec<String> = passed_over
+        .into_iter()
+        .chain(crate::workflow::settings::doubts(&posed.setup, &zones, system))
+        .collect();
+    doubts.iter().for_each(|doubt| voice.tell(Notice::Warning, doubt));
+    let steps_before = steps::moments(zones[0].base)?.len();
     let step = (stepping::names_from(&root, steps_before + 1, Step::default()), steps_before);
     let solution = step.0.pointers[&Pointer::Solution].clone();
     if let Some(editor) = &mut editor {
@@ -219,9 +234,7 @@ pub(crate) fn solve(
             ("solution", solution.clone()),
             ("double", plan.double.to_string()),
         ];
-        let keywords = input.entries().map(|(key, block, value)| {
-            (block.map_or(key.into(), |block| format!("{key}({block})")), value.into())
-        });
+        let keywords = adpac::listed(&root, &posed.setup)?;
         let settings = own
             .map(|(key, value)| (key.to_owned(), value))
             .into_iter()
@@ -229,16 +242,16 @@ pub(crate) fn solve(
             .chain(keywords);
         runs::record(layout::flow_bases_mut(editor.root_mut()).remove(0), "solve flow", settings);
     }
-    let history = history::from_base(zones[0].base)?;
+    let history = History::read(zones[0].base)?;
     let (last_saved, wall_box) = (Instant::now(), None);
     let mut host = CaseHost {
         editor,
         zones: &zones,
         posed: &posed,
-        input: &input,
+
         plan: &plan,
         options,
-        earlier: earlier.as_deref(),
+        start: start.as_ref(),
         step,
         history,
         last_saved,
@@ -260,23 +273,44 @@ pub(crate) fn solve(
             )
             .at(place(cell)),
         })?;
-    if let (Some(Ending::Diverged(cell)), None) = (progress.ending, options.departure) {
-        let problem = format!(
-            "the solution diverged; the last good state, of cycle {}, is saved as {solution}",
-            progress.history.len()
-        );
-        let cure = format!(
-            "look at the grid and the boundary values there, or go on with --set CFL=-{}",
-            (0.5 * progress.cfl).min(2.5)
-        );
-        return Err(Error::invalid(problem, cure).at(place(cell)));
+    match progress.ending.filter(|_| options.departure.is_none()) {
+        Some(Ending::Diverged(cell)) => {
+            let problem = format!(
+                "the solution diverged; the last good state, of cycle {}, is saved as {solution}",
+                progress.history.len()
+            );
+            let cure = format!(
+                "look at the grid and the boundary values there, or go on with --from {solution} --set CFL=-{}",
+                (0.5 * progress.cfl).min(2.5)
+            );
+            Err(Error::invalid(problem, cure).at(place(cell)))
+        }
+        Some(Ending::Stalled) => Err(stalled(&solution, &posed, &progress, system)),
+        _ => {
+            let mut solved = outcome(solution, earlier, conditions, &progress, &host);
+            solved.warnings.splice(..0, doubts);
+            Ok(solved)
+        }
     }
-    Ok(outcome(solution, earlier.clone(), &progress, &host))
+}
+
+fn stalled(solution: &str, posed: &Posed, progress: &Progress, system: UnitSystem) -> Error {
+    let pressure = Figures::of(progress, posed).exit_pressure.unwrap_or_default();
+    let problem = format!(
+        "the rotor has stalled: at {} rpm it cannot hold an exit pressure of {}, and its flow has collapsed; the state is saved as {solution}, marked as stalled",
+        crate::units::figure(rpm_of_rate(posed.setup.fastest_rate()).abs()),
+        system.show_digits(pressure, Quantity::Pressure, 4),
+    );
+    Error::invalid(
+        problem,
+        "lower the exit pressure with --exit-pressure, or give --mass-flow; the next run does not start from that state",
+    )
 }
 
 fn outcome(
     solution: String,
     started_from: Option<String>,
+    conditions: FlowConditions,
     progress: &Progress,
     host: &CaseHost,
 ) -> SolvedFlow {
@@ -303,23 +337,36 @@ fn outcome(
         .any(|condition| matches!(condition, flow::problem::Condition::Mixing { .. }));
     let slowed = (progress.cfl < problem.scheme.cfl)
         .then(|| format!("the run began to diverge, and went on with CFL = -{}", progress.cfl));
-    let converged = progress.ending == Some(Ending::Converged);
+    let (ending, figures) = (figures::ending(progress), Figures::of(progress, posed));
+    let (converged, has_rotor) = (ending.is_converged(), posed.setup.fastest_rate() != 0.0);
+    let (change, moment) = (figures::change(&last, posed), posed.newtons() * posed.setup.metres);
+    let turns = has_rotor || last.power != 0.0;
+    let loss = crate::workflow::performance::loss_coefficient(
+        [last.inlet.total_pressure, last.exit.total_pressure],
+        last.inlet_static_pressure,
+    );
     let oscillation = flow::oscillation(&progress.history).filter(|_| converged);
     SolvedFlow {
         solution,
         started_from,
         converged,
+        ending,
+        conditions,
         last: FlowProgress::of(progress, host.plan, posed),
         cells: progress.cells,
         seconds: progress.seconds,
         double_precision: host.plan.double,
-        pressure_ratio: last.ratios().map(|ratios| ratios[0]),
-        adiabatic_efficiency: efficiency(&last, posed),
+        pressure_ratio: figures.pressure_ratio,
+        adiabatic_efficiency: figures.efficiency,
+        polytropic_efficiency: change.and_then(|own| own.polytropic()),
+        loss_coefficient: loss.filter(|_| !has_rotor && !is_external && last.ratios().is_some()),
+        power: turns.then_some(last.power * posed.newtons() * posed.scale.velocity),
+        shaft_torque: turns.then_some(last.shaft_torque * moment),
         mixing_flows: has_mixing.then(|| last.mixing.map(|flow| flow.abs() * posed.kilograms())),
-        force: (force * newtons(posed)).into(),
-        torque: last.torque * newtons(posed) * metres(posed),
+        force: (posed.axis.from_machine(force) * posed.newtons()).into(),
+        torque: last.torque * moment,
         lift_and_drag: host.wall_box.filter(|_| is_external).and_then(coefficients),
         warnings: slowed.into_iter().chain(oscillation).collect(),
-        inner: Inner::of(progress, posed),
+        figures,
     }
 }

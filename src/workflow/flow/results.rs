@@ -1,51 +1,26 @@
 //! A run's solution, wall values and history as nodes.
 
+use super::figures::{Figures, ending};
+use super::pose::Posed;
 use crate::Result;
+use crate::case::history::{History, Row};
 use crate::case::nodes::{self, array, descriptor, group, reals, word};
 use crate::case::solution::solution_node;
+use crate::case::solved_at::{self, ENDING, SOLVER, SolvedAt};
 use crate::case::walls::WALLS;
 use crate::case::{Location, Solution, Zone, layout};
-use crate::convert::problem::Posed;
-use crate::convert::{history, reference};
 use crate::flow::problem::{Model, Problem};
-use crate::flow::{BlockFlow, Ending, Progress, Readings, Snapshot, WallFace};
-use crate::formats::converge::{History, Row};
-use crate::grid::{Point, Reals, indices, offset};
+use crate::flow::{BlockFlow, Progress, Readings, Snapshot, WallFace};
+use crate::grid::{MachineAxis, Point, Reals, indices, offset};
 use crate::tree::{Data, Node, Values};
+use crate::units::POUND;
 
-/// The child that marks a solution as the solver's, with what it needs to go on.
-pub(super) const SOLVER: &str = "Solver";
-
-pub(crate) fn is_ours(solution: &Solution) -> bool {
-    solution.node.get(SOLVER).is_some()
-}
-
-/// Changes when the boundaries or the blocks' frames do.
-pub(super) fn fingerprint(problem: &Problem) -> String {
-    let rates: Vec<f64> = problem.blocks.iter().map(|block| block.rate).collect();
-    format!(
-        "{:016x}",
-        xxhash_rust::xxh3::xxh3_64(format!("{:?}{rates:?}", problem.conditions).as_bytes())
-    )
-}
-
-/// Changes when the gas, its scales or the model do.
-pub(super) fn equations(posed: &Posed) -> String {
-    let Problem { gas, model, scheme, .. } = &posed.problem;
-    crate::case::table::key((
-        gas,
-        model,
-        scheme.dissipation,
-        scheme.wall_functions,
-        posed.kilograms(),
-    ))
-}
-
-/// The largest residual of the run that made a solution and, if the boundaries are the same, its steering factors.
-pub(super) fn memory(solution: &Solution, problem: &Problem) -> Result<(f64, Option<Vec<f64>>)> {
-    let Some(memory) = solution.node.get(SOLVER) else { return Ok((0.0, None)) };
-    let is_same =
-        memory.get("Boundaries").map(Node::text).transpose()? == Some(fingerprint(problem));
+/// The largest residual of the run that made a solution and, if its set-up was the same, its steering factors.
+pub(super) fn memory(solution: &Solution, posed: &Posed) -> Result<(f64, Option<Vec<f64>>)> {
+    let (Some(memory), problem) = (solution.node.get(SOLVER), &posed.problem) else {
+        return Ok((0.0, None));
+    };
+    let is_same = solved_at::setup_key(solution.node) == posed.key;
     let factors =
         memory.get("PressureFactors").filter(|_| is_same).map(Node::numbers).transpose()?;
     let fits = |factors: &Vec<f64>| {
@@ -70,6 +45,13 @@ pub(super) fn solution_nodes(
     progress: &Progress,
 ) -> Vec<Node> {
     let Snapshot { depth, blocks, walls } = snapshot;
+    let figures = Figures::of(progress, posed);
+    let mut setup = posed.setup.clone();
+    if let Some((steered, given)) =
+        figures.exit_pressure.zip(setup.exit_pressure()).filter(|_| posed.key.is_none())
+    {
+        setup.scale_exits(steered / given);
+    }
     let node = |(number, (zone, flow)): (usize, (&Zone, BlockFlow))| {
         let level = zone.size().map(|count| if count > 2 { depth + 1 } else { 1 });
         let mut node = solution_node(
@@ -77,27 +59,34 @@ pub(super) fn solution_nodes(
             Location::CellCenter,
             1,
             &level[..zone.dimension],
-            fields(flow, zone, &posed.problem),
+            fields(flow, zone, &posed.problem, &posed.axis),
         );
         let own = &walls[walls.partition_point(|face| face.block < number)
             ..walls.partition_point(|face| face.block <= number)];
         let patches = own.chunk_by(|a, b| a.patch == b.patch).map(|faces| {
-            wall_node(&posed.patch_names[number][faces[0].patch], faces, &posed.problem)
+            wall_node(
+                &posed.patch_names[number][faces[0].patch],
+                faces,
+                &posed.problem,
+                &posed.axis,
+            )
         });
         node.children.extend((!own.is_empty()).then(|| {
             group(WALLS, patches).with_children([word("DataClass", "NondimensionalParameter")])
         }));
-        node.put(solver_node(posed, progress, number == 0));
-        if !layout::is_ours(zone.base) {
-            reference::scale_alone(&mut node, &posed.reference);
-        }
+        node.put(solver_node(posed, progress, (number == 0).then_some(&figures)));
+        node.put(SolvedAt::node(&setup, number, figures.exit_pressure, posed.key.as_deref()));
+        setup.state_scale(&mut node, zone.base);
         node
     };
     zones.iter().zip(blocks).enumerate().map(node).collect()
 }
 
-fn fields(flow: BlockFlow, zone: &Zone, problem: &Problem) -> Vec<Node> {
+fn fields(flow: BlockFlow, zone: &Zone, problem: &Problem, axis: &MachineAxis) -> Vec<Node> {
     let BlockFlow { size, mut arrays } = flow;
+    if axis.direction.x != 1.0 {
+        Reals::move_vectors(&mut arrays[1..4], |velocity| axis.from_machine(velocity));
+    }
     if zone.dimension < 3 {
         let middle = |all: &Reals| {
             all.alike(
@@ -131,7 +120,7 @@ fn fields(flow: BlockFlow, zone: &Zone, problem: &Problem) -> Vec<Node> {
         .collect()
 }
 
-fn wall_node(name: &str, faces: &[WallFace], problem: &Problem) -> Node {
+fn wall_node(name: &str, faces: &[WallFace], problem: &Problem, axis: &MachineAxis) -> Node {
     let (first, last, dynamic) =
         (faces[0].corner, faces[faces.len() - 1].corner, dynamic_pressure(problem));
     let mut shape: Vec<usize> =
@@ -146,38 +135,44 @@ fn wall_node(name: &str, faces: &[WallFace], problem: &Problem) -> Node {
             ),
         )
     };
-    let vector = |stem: &str, value: fn(&WallFace) -> Point, scale: f64| {
+    let vector = |stem: &str, value: &dyn Fn(&WallFace) -> Point, scale: f64| {
         [0, 1, 2].map(|d| {
             column(&format!("{stem}{}", ['X', 'Y', 'Z'][d]), &|face| value(face)[d] / scale)
         })
     };
-    let mut node = group(name, vector("Centre", |face| face.centre, 1.0));
+    let mut node =
+        group(name, vector("Centre", &|face| axis.from_machine(face.centre) + axis.centre, 1.0));
     node.put(column("CoefPressure", &|face| (face.pressure - problem.start.0[4]) / dynamic));
     if faces.iter().any(|face| face.y_plus > 0.0) {
-        node.children.extend(vector("CoefSkinFriction", |face| face.shear, dynamic));
+        node.children.extend(vector(
+            "CoefSkinFriction",
+            &|face| axis.from_machine(face.shear),
+            dynamic,
+        ));
         node.put(column("YPlus", &|face| face.y_plus));
     }
     node
 }
 
 /// The first zone's holds what is known of the whole run.
-fn solver_node(posed: &Posed, progress: &Progress, is_first: bool) -> Node {
-    let mut node = group(SOLVER, [descriptor("Program", &layout::program())]);
-    if let Some(last) = progress.history.last().filter(|_| is_first) {
-        let [pressure, friction] = last.forces.map(|force| force * super::newtons(posed));
+fn solver_node(posed: &Posed, progress: &Progress, figures: Option<&Figures>) -> Node {
+    let ending = ending(progress);
+    let mut node = group(
+        SOLVER,
+        [descriptor("Program", &layout::program()), descriptor(ENDING, ending.name())],
+    );
+    if let Some((last, figures)) = progress.history.last().zip(figures) {
+        let [pressure, friction] =
+            last.forces.map(|force| posed.axis.from_machine(force) * posed.newtons());
         node.children.extend([
             word("DataClass", "DimensionlessConstant"),
-            descriptor("Boundaries", &fingerprint(&posed.problem)),
-            nodes::integers("Converged", &[i32::from(progress.ending == Some(Ending::Converged))]),
+            nodes::integers("Converged", &[ending.is_converged().into()]),
             nodes::integers("Cycles", &[progress.history.len() as i32]),
-            descriptor("Equations", &equations(posed)),
+            figures.to_node(),
             reals("PeakResidual", &[progress.peak]),
             reals("PressureForceNewtons", pressure.as_slice()),
             reals("FrictionForceNewtons", friction.as_slice()),
-            reals(
-                "TorqueNewtonMetres",
-                &[last.torque * super::newtons(posed) * super::metres(posed)],
-            ),
+            reals("TorqueNewtonMetres", &[last.torque * posed.newtons() * posed.setup.metres]),
         ]);
         node.children.extend(
             (!progress.factors.is_empty()).then(|| reals("PressureFactors", &progress.factors)),
@@ -189,33 +184,26 @@ fn solver_node(posed: &Posed, progress: &Progress, is_first: bool) -> Node {
 /// Writes the history that the base had before the run, followed by the run's cycles after `before`.
 pub(super) fn write_history(
     base: &mut Node,
-    earlier: Option<&History>,
+    earlier: &History,
     before: i64,
     posed: &Posed,
     progress: &Progress,
 ) {
     let row = |(cycle, readings): (i64, &Readings)| {
-        let [rms_error, max_error] = readings.residual.map(|residual| residual.max(1e-99).log10());
-        let [mass_in, mass_out] = [readings.inlet, readings.exit]
-            .map(|end| end.mass_flow * posed.kilograms() / crate::case::units::POUND);
-        let (pressure_ratio, efficiency) = (
-            readings.ratios().map_or(0.0, |ratios| ratios[0]),
-            super::efficiency(readings, posed).unwrap_or(0.0),
-        );
-        let [supersonic, separated] = readings.counts.map(|count| count as i64);
+        let [mean, largest] = readings.residual.map(|residual| residual.max(1e-99).log10());
         Row {
             cycle,
-            max_error,
-            rms_error,
-            mass_in,
-            mass_out,
-            pressure_ratio,
-            efficiency,
-            supersonic,
-            separated,
+            errors: [largest, mean],
+            mass_flows: [readings.inlet, readings.exit]
+                .map(|end| end.mass_flow * posed.kilograms() / POUND),
+            pressure_ratio: readings.ratios().map_or(0.0, |ratios| ratios[0]),
+            efficiency: super::figures::change(readings, posed)
+                .and_then(|own| own.adiabatic())
+                .unwrap_or(0.0),
+            counts: readings.counts.map(|count| count as i64),
         }
     };
-    let mut whole = earlier.cloned().unwrap_or(History { header: vec![], rows: vec![] });
+    let mut whole = earlier.clone();
     whole.rows.extend((before + 1..).zip(&progress.history).map(row));
-    history::store(base, &whole);
+    whole.store(base);
 }

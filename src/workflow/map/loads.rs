@@ -5,11 +5,11 @@ use super::{Coupling, LoadUnits, MappedLoads};
 use crate::Result;
 use crate::case::blade::STRUCTURE;
 use crate::case::solid;
-use crate::case::units::{POUND_FORCE, RANKINE};
 use crate::formats::calculix;
 use crate::grid::Point;
 use crate::transfer::Weights;
 use crate::tree::Node;
+use crate::units::{POUND_FORCE, RANKINE};
 use crate::workflow::blade_wall::WallLoads;
 
 impl MappedLoads {
@@ -18,8 +18,10 @@ impl MappedLoads {
     pub fn to_calculix(&self, units: Option<LoadUnits>) -> String {
         let (newtons, kelvins, zero, name) = match units.unwrap_or(self.usual_units) {
             LoadUnits::NewtonKelvin => (1.0, 1.0, 0.0, "N and K"),
-            LoadUnits::NewtonCelsius => (1.0, 1.0, 273.15, "N and degrees C"),
-            LoadUnits::PoundFahrenheit => (POUND_FORCE, RANKINE, 459.67, "lbf and degrees F"),
+            LoadUnits::NewtonCelsius => (1.0, 1.0, crate::units::ZERO_CELSIUS, "N and degrees C"),
+            LoadUnits::PoundFahrenheit => {
+                (POUND_FORCE, RANKINE, crate::units::ZERO_FAHRENHEIT, "lbf and degrees F")
+            }
             LoadUnits::PoundRankine => (POUND_FORCE, RANKINE, 0.0, "lbf and degrees R"),
         };
         let forces: Vec<Point> =

@@ -4,16 +4,16 @@ use nalgebra::{Matrix3, Rotation3};
 
 use super::source::{Maker, Source};
 use super::{Alignment, MapOptions};
-use crate::case::blade::{Conditions, METRES_PER_INCH, Part, State};
+use crate::case::blade::{Conditions, Part, State};
 use crate::grid::Point;
 use crate::transfer::{Aligner, Placement, principal_axes};
 use crate::tree::Node;
+use crate::units::INCH;
 use crate::workflow::blade_wall::{BladeWall, turned};
 use crate::{Error, Result};
 
 /// The inches in an inch, a metre, a millimetre, a centimetre and a foot.
-const UNITS: [f64; 5] =
-    [1.0, 1.0 / METRES_PER_INCH, 1e-3 / METRES_PER_INCH, 1e-2 / METRES_PER_INCH, 12.0];
+const UNITS: [f64; 5] = [1.0, 1.0 / INCH, 1e-3 / INCH, 1e-2 / INCH, 12.0];
 /// A source within this share of the blade's size is left where it stands.
 const CLOSE: f64 = 0.003;
 

@@ -2,13 +2,16 @@
 
 use nalgebra::{Rotation3, Unit};
 
-use super::{COMMAND, operating, read_blade};
-use crate::case::{damaged, layout, runs};
-use crate::convert::reference;
+use super::read_blade;
+use crate::case::runs::{mesh_setting as setting, meshed_gap};
+use crate::case::zone;
 use crate::grid::{Coordinates, Point};
 use crate::mesher::{Blade, Counts, FlowPath, Plan};
 use crate::tree::Node;
 use crate::{Error, Result};
+
+/// The tip gap that the grid's points were counted for, once it has been given another.
+pub(super) const COUNTED_GAP: &str = "counted-gap";
 
 #[derive(Clone, Copy)]
 pub(crate) struct Alteration {
@@ -18,26 +21,6 @@ pub(crate) struct Alteration {
     pub stagger: f64,
     /// The factor on the distance between its sides.
     pub thickness: f64,
-}
-
-/// The numbers of a setting that the grid was made with; none for an imported grid.
-fn setting(root: &Node, name: &str) -> Result<Option<Vec<f64>>> {
-    let Some(all) = layout::flow_bases(root).first().and_then(|base| runs::last(base, COMMAND))
-    else {
-        return Ok(None);
-    };
-    let text = all.iter().find(|setting| setting.0 == name).map_or("", |setting| &setting.1);
-    let numbers =
-        text.split(',').map(|part| part.parse().ok().filter(|number| (0.0..1e9).contains(number)));
-    let numbers = numbers.collect::<Option<Vec<f64>>>();
-    numbers
-        .map(Some)
-        .ok_or_else(|| damaged("/Flow/Runs", format!("the mesh's {name} cannot be read")))
-}
-
-/// In inches; unknown for an imported grid.
-pub(crate) fn meshed_gap(root: &Node) -> Result<Option<f64>> {
-    Ok(setting(root, "tip-gap")?.map(|gap| gap[0]))
 }
 
 pub(crate) fn altered_grid(root: &Node, alteration: Alteration) -> Result<Vec<Coordinates>> {
@@ -71,7 +54,8 @@ pub(crate) fn altered_grid(root: &Node, alteration: Alteration) -> Result<Vec<Co
     let blade = Blade::new(&shape.slices)?.thickened(alteration.thickness);
     let (path, wall_spacing) = (FlowPath::new(&conditions.hub, &conditions.casing)?, spacing[0]);
     let size = std::array::from_fn(|axis| size.get(axis).map_or(0, |&points| points as usize));
-    let counts = Counts::new(size, path.narrowest().0 / wall_spacing, gap / wall_spacing)?;
+    let counted = setting(root, COUNTED_GAP)?.map_or(gap, |own| own[0]);
+    let counts = Counts::new(size, path.narrowest().0 / wall_spacing, counted / wall_spacing)?;
     let plan = Plan {
         blade: &blade,
         path: &path,
@@ -80,7 +64,8 @@ pub(crate) fn altered_grid(root: &Node, alteration: Alteration) -> Result<Vec<Co
         wall_spacing,
         counts,
     };
-    let per_inch = operating::units_per_inch(&reference::read_input(root)?.unwrap_or_default());
+    let per_inch = crate::units::INCH
+        / zone::flow_zones(root)?[0].length_in_metres()?.unwrap_or(crate::units::INCH);
     let blocks = plan.generate()?.blocks.into_iter();
     Ok(blocks.map(|(block, _)| block.mapped(|point| point.map(|at| at * per_inch))).collect())
 }

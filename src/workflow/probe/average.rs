@@ -1,10 +1,9 @@
 //! Sums and means over cell faces.
 
 use super::faces::CellFace;
+use crate::case::setup::Setup;
 use crate::grid::Point;
-
-/// The standard day that corrected flow refers to, in pascals and kelvins.
-const STANDARD_DAY: [f64; 2] = [101_325.0, 288.15];
+use crate::workflow::performance::{self, Change};
 
 /// Smaller relative changes of total temperature may be the solution's own error.
 const LEAST_WORK: f64 = 1e-3;
@@ -59,14 +58,14 @@ pub struct Averages {
     has_rotor: bool,
 }
 
-/// `rotor` is the sign of the first rotor's rate about +x.
+/// `has_rotor` if the solution is of a machine with one.
 pub(super) fn average<'a>(
     faces: impl Iterator<Item = &'a CellFace> + Clone,
     asked: Weighting,
-    rotor: Option<f64>,
+    setup: &Setup,
+    has_rotor: bool,
 ) -> Averages {
-    // ADPAC's theta is left-handed.
-    let sense = rotor.unwrap_or(-1.0);
+    let (axis, sense) = (setup.axis, setup.swirl_sense());
     let sum = |value: &dyn Fn(&CellFace) -> f64| faces.clone().map(value).sum::<f64>();
     let (area, mass_flow) = (sum(&|face| face.area), sum(&|face| face.mass_flow));
     let sonic_flow = sum(&|face| {
@@ -81,12 +80,10 @@ pub(super) fn average<'a>(
         Weighting::Area => sum(&|face| face.area * value(face)) / area,
     };
     let velocity = |face: &CellFace| face.sample.momentum / face.sample.density;
-    let outwards = |face: &CellFace| {
-        Point::new(0.0, face.centre.y, face.centre.z).try_normalize(0.0).unwrap_or(Point::y())
-    };
-    let round =
-        |face: &CellFace, velocity: Point| sense * velocity.dot(&Point::x().cross(&outwards(face)));
+    let outwards = |face: &CellFace| face.units[0];
+    let round = |face: &CellFace, velocity: Point| sense * velocity.dot(&face.units[1]);
     let [x, y, z] = [0, 1, 2].map(|d| mean(&|face| velocity(face)[d]));
+    let axial = Point::new(x, y, z).dot(&axis.direction).abs();
     let radial = mean(&|face| velocity(face).dot(&outwards(face)));
     let degrees = |across: f64, along: f64| across.atan2(along).to_degrees();
     Averages {
@@ -94,8 +91,7 @@ pub(super) fn average<'a>(
         area,
         mass_flow,
         corrected_flow: sum(&|face| {
-            let [pressure, temperature] = face.gas.totals(&face.sample);
-            face.mass_flow * (temperature / STANDARD_DAY[1]).sqrt() * STANDARD_DAY[0] / pressure
+            performance::corrected_flow(face.mass_flow, face.gas.totals(&face.sample))
         }),
         total_pressure: mean(&|face| face.gas.totals(&face.sample)[0]),
         static_pressure: mean(&|face| face.sample.pressure),
@@ -103,15 +99,15 @@ pub(super) fn average<'a>(
         static_temperature: mean(&|face| face.gas.temperature(&face.sample)),
         mach: mean(&|face| face.gas.mach(&face.sample, Point::zeros())),
         relative_mach: mean(&|face| face.gas.mach(&face.sample, face.frame)),
-        swirl_angle: degrees(mean(&|face| round(face, velocity(face))), x.hypot(radial)),
+        swirl_angle: degrees(mean(&|face| round(face, velocity(face))), axial.hypot(radial)),
         relative_swirl_angle: degrees(
             mean(&|face| round(face, velocity(face) - face.frame)),
-            x.hypot(radial),
+            axial.hypot(radial),
         ),
-        radial_angle: degrees(radial, x),
+        radial_angle: degrees(radial, axial),
         cartesian_angles: [degrees(y, x), degrees(z, x)],
         gamma: mean(&|face| face.gas.gamma),
-        has_rotor: rotor.is_some(),
+        has_rotor,
     }
 }
 
@@ -124,32 +120,30 @@ impl Averages {
     /// A compressor's adiabatic efficiency, or a turbine's where work is taken out. `None` where
     /// the change of total temperature is too small or cannot be work.
     pub fn efficiency(&self, inlet: &Self) -> Option<f64> {
-        let heating = self.total_temperature / inlet.total_temperature;
-        efficiency(self.pressure_ratio(inlet), heating, self.gamma)
-            .filter(|_| self.has_rotor || (heating - 1.0).abs() > LEAST_WORK_WITHOUT_ROTOR)
+        self.work(inlet)?.adiabatic()
     }
-}
 
-/// Adiabatic efficiency from the ratios of total pressure and temperature, if both rise or both fall.
-pub(crate) fn efficiency(pressure_ratio: f64, temperature_ratio: f64, gamma: f64) -> Option<f64> {
-    let (ideal, actual) =
-        (pressure_ratio.powf((gamma - 1.0) / gamma) - 1.0, temperature_ratio - 1.0);
-    (actual.abs() > LEAST_WORK && ideal * actual > 0.0)
-        .then(|| if actual > 0.0 { ideal / actual } else { actual / ideal })
-}
+    /// As [`efficiency`](Self::efficiency), for small steps of compression or expansion.
+    pub fn polytropic_efficiency(&self, inlet: &Self) -> Option<f64> {
+        self.work(inlet)?.polytropic()
+    }
 
-#[cfg(test)]
-mod tests {
-    use super::efficiency;
+    /// Where nothing rotates: the total pressure that is lost, over the inlet's total less its static pressure.
+    pub fn loss_coefficient(&self, inlet: &Self) -> Option<f64> {
+        performance::loss_coefficient(
+            [inlet.total_pressure, self.total_pressure],
+            inlet.static_pressure,
+        )
+        .filter(|_| !self.has_rotor)
+    }
 
-    #[test]
-    fn efficiency_needs_work_that_changes_pressure_the_same_way() {
-        // With this gamma the ideal temperature ratio is the root of the pressure ratio.
-        assert_eq!(efficiency(4.0, 2.25, 2.0), Some(0.8));
-        assert_eq!(efficiency(0.25, 0.625, 2.0), Some(0.75));
-        for (pressure, temperature) in [(0.9, 1.02), (1.001, 0.98), (1.1, 1.0005), (f64::NAN, 1.2)]
-        {
-            assert_eq!(efficiency(pressure, temperature, 1.4), None);
-        }
+    fn work(&self, inlet: &Self) -> Option<Change> {
+        let temperature = self.total_temperature / inlet.total_temperature;
+        let least = if self.has_rotor { LEAST_WORK } else { LEAST_WORK_WITHOUT_ROTOR };
+        ((temperature - 1.0).abs() > least).then(|| Change {
+            pressure: self.pressure_ratio(inlet),
+            temperature,
+            gamma: self.gamma,
+        })
     }
 }

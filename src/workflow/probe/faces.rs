@@ -1,14 +1,15 @@
 //! The cell faces of an index plane, with the flow through each.
 
-use crate::Result;
-use crate::case::field::{Field, Gas, Sample};
-use crate::case::{Zone, motion};
-use crate::grid::{Axis, Coordinates, Point, Range, indices};
+use crate::case::Zone;
+use crate::case::field::{Field, Sample};
+use crate::case::setup::Gas;
+use crate::grid::{Axis, Coordinates, MachineAxis, Point, Range, indices};
 
 /// One cell face, standing for its copies in the whole annulus.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct CellFace {
-    pub centre: Point,
+    /// The radial and the right-handed tangential unit vector.
+    pub units: [Point; 2],
     pub area: f64,
     pub mass_flow: f64,
     pub sample: Sample,
@@ -33,7 +34,8 @@ pub(super) struct Sampler {
     pub passages: f64,
     /// Whether the span is the radius; else it is the coordinate in which a plane extends most.
     pub annular: bool,
-    rate: f64,
+    /// In the units of the figures.
+    axis: MachineAxis,
 }
 
 impl Sampler {
@@ -42,16 +44,11 @@ impl Sampler {
         coordinates: Coordinates,
         field: Field,
         passages: f64,
-    ) -> Result<Self> {
-        let rate = motion::frame_rate(zone.base, zone.node)?.unwrap_or(0.0);
-        let annular = zone.dimension == 3 && (passages > 1.0 || rate != 0.0);
-        Ok(Self {
-            coordinates,
-            rate: if field.metres.is_some() { rate } else { 0.0 },
-            field,
-            passages,
-            annular,
-        })
+        axis: MachineAxis,
+    ) -> Self {
+        let annular = zone.dimension == 3 && (passages > 1.0 || field.frame_speed != 0.0);
+        let axis = MachineAxis { centre: axis.centre * field.metres.unwrap_or(1.0), ..axis };
+        Self { coordinates, field, passages, annular, axis }
     }
 
     fn point(&self, at: [usize; 3]) -> Point {
@@ -130,20 +127,23 @@ impl Sampler {
     fn face(&self, corner: [usize; 3], axis: Axis, sense: f64) -> CellFace {
         let (centre, area) = self.geometry(corner, axis);
         let (area, sample) = (area * sense * self.passages, self.field.on_face(corner, axis));
-        let frame = Point::x().cross(&centre) * self.rate;
+        let frame =
+            self.axis.velocity(self.field.frame_speed / self.field.metres.unwrap_or(1.0), centre);
+        let [_, units @ ..] = self.axis.cylindrical(centre);
         let mass_flow = (sample.momentum - sample.density * frame).dot(&area);
-        CellFace { centre, area: area.norm(), mass_flow, sample, gas: self.field.gas, frame }
+        CellFace { units, area: area.norm(), mass_flow, sample, gas: self.field.gas, frame }
     }
 
     fn span_measure(&self, range: Range) -> impl Fn(Point) -> f64 + use<> {
-        let extent = self.point(range.end) - self.point(range.start);
-        let radial = self.point(range.end).yz().norm() - self.point(range.start).yz().norm();
-        // The exit of a radial machine spans along x.
+        let axis = if self.annular { self.axis } else { MachineAxis::default() };
+        let [first, last] = [range.start, range.end].map(|at| axis.place(self.point(at)));
+        let (extent, radial) = (last - first, last.yz().norm() - first.yz().norm());
+        // The exit of a radial machine spans along the axis.
         let along = match self.annular {
             true => (extent.x.abs() > radial.abs()).then_some(0),
             false => Some(extent.iamax()),
         };
-        move |point| along.map_or_else(|| point.yz().norm(), |d| point[d])
+        move |point| along.map_or_else(|| axis.radius(point), |d| axis.place(point)[d])
     }
 
     fn spanwise(&self, range: Range, axis: Axis, place: &impl Fn(Point) -> f64) -> Axis {

@@ -8,11 +8,11 @@ use std::collections::BTreeMap;
 pub use average::{Averages, Weighting};
 
 use self::faces::{Rows, Sampler};
-use super::annulus::passages;
-use super::selection::{self, Plane};
 use crate::case::field::Field;
-use crate::case::{Boundary, Case, Zone, motion};
-use crate::convert::reference;
+use crate::case::selection::{self, Plane};
+use crate::case::setup::{Setup, Topic};
+use crate::case::solved_at::{self, FlowEnding, SolvedAt};
+use crate::case::{Boundary, Case, Zone};
 use crate::{Error, Result};
 
 /// What to probe. Start from `ProbeOptions::default()`, which takes the case's inlets and exits.
@@ -41,6 +41,12 @@ pub struct ProbeOptions {
 pub struct Probed {
     /// The solution that was read.
     pub solution: String,
+    /// How its run ended, if it is the solver's.
+    pub ending: Option<FlowEnding>,
+    /// The speed that it was solved at: that of the fastest row, without its sign.
+    pub rpm: f64,
+    /// What the user should know, a line each.
+    pub warnings: Vec<String>,
     /// Whether the figures are in SI; else they are in the file's own numbers.
     pub dimensional: bool,
     /// The surfaces that were asked for.
@@ -78,12 +84,25 @@ type Piece = (Plane, Option<i32>);
 
 /// Averages a solution over planes or boundaries, for the whole annulus.
 pub fn probe(case: &Case, options: &ProbeOptions) -> Result<Probed> {
-    measure(case, options).map_err(|error| case.blame(error))
+    measure(&case.upgraded()?, options).map_err(|error| case.blame(error))
 }
 
 fn measure(case: &Case, options: &ProbeOptions) -> Result<Probed> {
     let zones = case.structured_grid()?;
-    let passages = passages(&zones, &reference::read_input(case.root())?.unwrap_or_default())?;
+    let setup = Setup::read(case.root())?;
+    if let Some(own) = setup.unfollowed.iter().find(|own| own.topic == Topic::Geometry) {
+        return Err(Error::unsupported(
+            own.problem.clone(),
+            own.cure.replace(
+                "to solve without it, give --set",
+                "to read the grid without it, run: mda-cgns set CASE",
+            ),
+        )
+        .at(own.path.clone()));
+    }
+    let contradictions = setup.wrong_blade_counts(&zones);
+    let spoiling =
+        setup.unfollowed.iter().filter(|own| own.topic == Topic::Figures).chain(&contradictions);
     let wants_ends =
         options.surfaces.is_empty() || !options.inlet.is_empty() || !options.exit.is_empty();
     let end = |given: &[String], kind: &'static str| match given {
@@ -109,6 +128,9 @@ fn measure(case: &Case, options: &ProbeOptions) -> Result<Probed> {
     }
     let mut found = Probed {
         solution: String::new(),
+        ending: None,
+        rpm: 0.0,
+        warnings: spoiling.map(ToString::to_string).collect(),
         dimensional: true,
         surface: None,
         inlet: None,
@@ -119,12 +141,30 @@ fn measure(case: &Case, options: &ProbeOptions) -> Result<Probed> {
     for (block, pieces) in by_block {
         let zone = &zones[block];
         let (solution, grid) = zone.choose_flow(options.solution.as_deref(), options.step)?;
+        let point = SolvedAt::of(&solution, &setup)?;
         let sampler = Sampler::new(
             zone,
             zone.coordinates_of(&grid)?,
-            Field::read(&solution)?,
-            passages[block],
+            Field::read(&solution, &point)?,
+            setup.zones[block].passages(),
+            setup.axis,
+        );
+        found.ending = FlowEnding::of(solution.node);
+        let mut doubts = solved_at::doubts(
+            &solution,
+            &setup,
+            options.solution.is_some() || options.step.is_some(),
         )?;
+        if sampler.field.metres.is_none()
+            && point.rate != 0.0
+            && !setup.assumed.contains(&crate::case::setup::Fact::Units)
+        {
+            doubts.push(
+                "relative figures take the solution to be scaled by the reference state".into(),
+            );
+        }
+        doubts.retain(|doubt| !found.warnings.contains(doubt));
+        found.warnings.append(&mut doubts);
         (found.solution, found.dimensional) =
             (solution.name().to_owned(), found.dimensional && sampler.field.metres.is_some());
         for (station, (plane, inward)) in pieces {
@@ -133,36 +173,32 @@ fn measure(case: &Case, options: &ProbeOptions) -> Result<Probed> {
                 .extend(sampler.rows(plane.range, plane.axis, inward).0);
         }
     }
-    let rotor = rotor_sense(&zones)?;
+    found.rpm = solved_at::fastest_rpm(&zones, &found.solution, &setup);
+    let has_rotor = found.rpm != 0.0;
     [found.surface, found.inlet, found.exit] = rows.map(|[mut planes, mut boundaries]| {
         if boundaries.mass_flow() < 0.0 {
             boundaries.reverse_flow();
         }
         planes.0.append(&mut boundaries.0);
-        station(planes.merged(), options.weighting, rotor)
+        station(planes.merged(), &|faces| {
+            average::average(faces.iter().copied(), options.weighting, &setup, has_rotor)
+        })
     });
     Ok(found)
 }
 
-fn station(Rows(rows): Rows, weighting: Weighting, rotor: Option<f64>) -> Option<Station> {
+fn station(Rows(rows): Rows, mean: &dyn Fn(&[&faces::CellFace]) -> Averages) -> Option<Station> {
     let (hub, casing) = (rows.first()?.span[0], rows.last()?.span[1]);
     let ring = |row: &faces::Row| {
         let place = 0.5 * (row.span[0] + row.span[1]);
         Ring {
             span: (place - hub) / (casing - hub),
             place,
-            mean: average::average(row.faces.iter(), weighting, rotor),
+            mean: mean(&row.faces.iter().collect::<Vec<_>>()),
         }
     };
-    let mean = average::average(rows.iter().flat_map(|row| &row.faces), weighting, rotor);
+    let mean = mean(&rows.iter().flat_map(|row| &row.faces).collect::<Vec<_>>());
     Some(Station { mean, profile: rows.iter().map(ring).collect() })
-}
-
-/// The sign of the first rotor's rate about +x.
-fn rotor_sense(zones: &[Zone]) -> Result<Option<f64>> {
-    let rates: Vec<Option<f64>> =
-        zones.iter().map(|zone| motion::frame_rate(zone.base, zone.node)).collect::<Result<_>>()?;
-    Ok(rates.into_iter().flatten().find(|&rate| rate != 0.0).map(f64::signum))
 }
 
 fn pieces(names: &[String], zones: &[Zone]) -> Result<Vec<Piece>> {

@@ -1,29 +1,63 @@
-//! Brings a case to its design flow: meshed, and solved on the original grid as its input says.
+//! Brings a case to its design flow: meshed, and solved on the original grid as its set-up says.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::{Aim, OperatingPoint, Rig, TaskOptions, interrupted, setting};
-use crate::case::steps::{self, NewStep, Pointer};
+use super::{Aim, OperatingPoint, Rig, TaskOptions, interrupted};
+use crate::case::setup::{Setup, design};
+use crate::case::solved_at::{self, FlowEnding, SOLVER};
+use crate::case::steps::Pointer;
 use crate::case::zone::{self, GRID};
 use crate::case::{Case, Editor, layout, table};
-use crate::convert::reference;
-use crate::flow::Ending;
+use crate::convert::adpac;
 use crate::tree::Node;
-use crate::workflow::flow::{self, Departure, FlowOptions, FlowProgress, FlowStart, solve_flow};
+use crate::workflow::flow::{
+    self, Departure, Figures, FlowOptions, FlowProgress, FlowStart, solve_flow,
+};
 use crate::workflow::mesh::{MeshOptions, mesh};
 use crate::workflow::set;
 use crate::{Error, Result};
 
-/// The solver's newest flow on the whole original grid.
-fn design_solution(root: &Node) -> Result<Option<String>> {
+/// A solution's node in the first zone.
+fn first_node<'a>(root: &'a Node, solution: &str) -> Option<&'a Node> {
+    zone::flow_zones(root).ok()?.first()?.node.get(solution)
+}
+
+fn note(root: &Node, solution: &str, name: &str) -> Result<Option<f64>> {
+    first_node(root, solution).map_or(Ok(None), |node| node.number_at(&format!("{SOLVER}/{name}")))
+}
+
+/// Whether the run that made a solution converged, and its cycles.
+pub(crate) fn verdict(root: &Node, solution: &str) -> Result<(bool, usize)> {
+    Ok((
+        note(root, solution, "Converged")? == Some(1.0),
+        note(root, solution, "Cycles")?.unwrap_or(0.0) as usize,
+    ))
+}
+
+/// Tells one of the solver's solutions from every other, also from a namesake on an earlier grid.
+pub(crate) fn flow_key(root: &Node, solution: &str) -> Result<String> {
+    let setup = first_node(root, solution).and_then(solved_at::setup_key).unwrap_or_default();
+    let mut key = table::Key::new("flow", 1).text("solution", solution).text("setup", &setup);
+    for name in ["Cycles", "PeakResidual", "TorqueNewtonMetres"] {
+        key = key.numbers(name, note(root, solution, name)?);
+    }
+    Ok(key.finish())
+}
+
+/// The solver's newest flow on the whole original grid that has not diverged or stalled.
+pub(crate) fn design_solution(root: &Node) -> Result<Option<String>> {
     let zones = zone::flow_zones(root)?;
+    if zones.is_empty() {
+        return Ok(None);
+    }
     let grids = Pointer::Grid.targets(zones[0].node)?;
     for (step, name) in Pointer::Solution.targets(zones[0].node)?.into_iter().enumerate().rev() {
         let is_original =
             grids.get(step).and_then(Option::as_deref).is_none_or(|grid| grid == GRID);
         let Some(name) = name.filter(|_| is_original) else { continue };
-        if zones[0].solution(&name)?.is_some_and(|own| flow::is_ours(&own) && own.level() == [1; 3])
+        let is_sound = |node| FlowEnding::of(node).is_some_and(|ending| !ending.is_failure());
+        if zones[0].solution(&name)?.is_some_and(|own| is_sound(own.node) && own.level() == [1; 3])
         {
             return Ok(Some(name));
         }
@@ -31,21 +65,22 @@ fn design_solution(root: &Node) -> Result<Option<String>> {
     Ok(None)
 }
 
-/// Meshes a case that has no grid, and gives the mesher's warnings.
-fn ensure_grid(editor: &mut Editor, task: &TaskOptions) -> Result<Vec<String>> {
+/// Meshes a case that has no grid, with the settings, and then gives the mesher's warnings.
+fn ensure_grid(editor: &mut Editor, task: &TaskOptions) -> Result<Option<Vec<String>>> {
     if editor.case().zones()?.is_empty() {
+        editor.verify_writable()?;
         task.tell("meshing")?;
         let (preset, settings) = (task.preset.unwrap_or_default(), task.settings.clone());
-        return Ok(
-            mesh(editor, &MeshOptions { preset, settings, ..MeshOptions::default() })?.warnings
-        );
+        return Ok(Some(
+            mesh(editor, &MeshOptions { preset, settings, ..MeshOptions::default() })?.warnings,
+        ));
     }
     match task.preset {
         Some(preset) if editor.case().zones()?[0].size() != preset.size() => Err(Error::usage(
             "the case has a grid already, of another size than that preset",
             "leave out --preset, or run `mda-cgns mesh --force` with it first",
         )),
-        _ => Ok(vec![]),
+        _ => Ok(None),
     }
 }
 
@@ -55,10 +90,7 @@ fn solve_design(
     earlier: Option<String>,
     task: &TaskOptions,
 ) -> Result<flow::SolvedFlow> {
-    // A step without pointers stands on the original grid, and the solver fills it.
-    for base in layout::flow_bases_mut(editor.root_mut()) {
-        steps::write(base, usize::MAX, &[NewStep::default()])?;
-    }
+    editor.verify_writable()?;
     let told = task.clone();
     let watch = move |progress: &FlowProgress| {
         told.tell_cycle("the design flow", progress)
@@ -68,11 +100,11 @@ fn solve_design(
         start: earlier.map_or(FlowStart::Newest, FlowStart::Solution),
         cycles: Some(task.cycles),
         watch: Some(Arc::new(watch)),
-        fills_last_step: true,
+        grid: Some(GRID),
         ..FlowOptions::default()
     };
     let solved = solve_flow(editor, &options)?;
-    if solved.inner.ending == Ending::Interrupted { Err(interrupted()) } else { Ok(solved) }
+    if solved.ending == FlowEnding::Interrupted { Err(interrupted()) } else { Ok(solved) }
 }
 
 /// Leaves the original grid and one solution, without steps or history.
@@ -91,12 +123,13 @@ fn strip(root: &mut Node, solution: &str) {
     layout::flow_bases_mut(root).into_iter().for_each(|base| base.children.retain(stays));
 }
 
-/// The case with the design point's input, and whether its own differs.
-fn at_design(case: &Case, task: &TaskOptions) -> Result<(Editor, bool)> {
-    let mut scratch = Editor::in_memory(case.clone());
-    let was_moved = setting::return_to_design(scratch.root_mut())?;
-    set::apply(scratch.root_mut(), &task.settings)?;
-    Ok((scratch, was_moved))
+/// The case's tree at its design point.
+fn at_design(case: &Case) -> Result<Node> {
+    let mut root = case.root().clone();
+    if design::restore(&mut root)? {
+        adpac::refresh(&mut root)?;
+    }
+    adpac::ensure_setup(&mut root).map(|()| root)
 }
 
 impl Rig {
@@ -110,26 +143,28 @@ impl Rig {
         if task.cycles == 0 {
             return Err(Error::usage("the cycle count is not positive", "give a positive number"));
         }
-        let mut warnings = ensure_grid(editor, task)?;
-        let (scratch, was_moved) = at_design(editor.case(), task)?;
-        let root = scratch.case().root();
-        flow::verify_exit(root).and_then(|()| verify(root))?;
-        let earlier = design_solution(root)?;
-        let mut cycles = 0;
-        if !earlier
-            .as_deref()
-            .map_or(Ok(false), |name| flow::is_settled(root, name, task.cycles))?
-        {
-            *editor.root_mut() = root.clone();
+        let meshed = ensure_grid(editor, task)?;
+        if meshed.is_none() && !task.settings.is_empty() {
+            editor.verify_writable()?;
+            let voice = editor.voice();
+            editor.attempt(|root| set::apply(root, &task.settings, &voice))?;
+        }
+        let (root, mut warnings, mut cycles) =
+            (at_design(editor.case())?, meshed.unwrap_or_default(), 0);
+        let setup = flow::verify(&root)?;
+        flow::verify_exit(&setup).and_then(|()| verify(&root))?;
+        let earlier = design_solution(&root)?;
+        let is_settled = |name: &String| {
+            let is_same =
+                first_node(&root, name).and_then(solved_at::setup_key) == Some(setup.key());
+            verdict(&root, name)
+                .map(|(converged, had)| is_same && (converged || had >= task.cycles))
+        };
+        if !earlier.as_ref().map_or(Ok(false), is_settled)? {
+            *editor.root_mut() = root;
             let solved = solve_design(editor, earlier, task)?;
             cycles = solved.last.cycle;
             warnings.extend(solved.warnings);
-        } else if !task.settings.is_empty() {
-            if was_moved {
-                set::apply(editor.root_mut(), &task.settings)?;
-            } else {
-                *editor.root_mut() = root.clone();
-            }
         }
         let mut rig = Self::of(editor.case(), task)?;
         rig.cycles = cycles;
@@ -139,13 +174,13 @@ impl Rig {
 
     /// For a case that [`prepare`](Self::prepare) has been through. It only reads.
     pub(crate) fn of(case: &Case, task: &TaskOptions) -> Result<Self> {
-        let (mut scratch, _) = at_design(case, task)?;
+        let mut scratch = Editor::in_memory(case.with_root(at_design(case)?));
         let lacking = || Error::invalid("the case has no design flow", "run `mda-cgns solve flow`");
         let solution = design_solution(scratch.case().root())?.ok_or_else(lacking)?;
         strip(scratch.root_mut(), &solution);
         let case = scratch.case().clone();
-        let (converged, cycles) = flow::verdict(case.root(), &solution)?;
-        // One cycle gives the figures as the solver itself averages them.
+        let (converged, cycles) = verdict(case.root(), &solution)?;
+        // A solution of layout 1 has no figures, and one cycle gives them as the solver averages them.
         let options = FlowOptions {
             start: FlowStart::Solution(solution.clone()),
             cycles: Some(1),
@@ -157,21 +192,22 @@ impl Rig {
             }),
             ..FlowOptions::default()
         };
-        task.tell("reading the design flow")?;
-        let solved = solve_flow(&mut scratch, &options)?;
-        let rpm = setting::fastest(case.root())?;
-        let design = OperatingPoint { converged, cycles, ..OperatingPoint::of(&solved, rpm) };
+        let stored = first_node(case.root(), &solution).map_or(Ok(None), Figures::read)?;
+        let figures = stored
+            .map_or_else(|| solve_flow(&mut scratch, &options).map(|solved| solved.figures), Ok)?;
+        let design =
+            OperatingPoint::of(&figures, super::fastest(case.root())?, (converged, cycles));
         if !(design.mass_flow > 0.0 && design.pressure_ratio > 0.0) {
-            let cure = "lower the exit pressure with --set PEXIT=VALUE";
+            let cure = "lower the exit pressure with --set exit_pressure=VALUE";
             return Err(Error::invalid("no flow passes from the inlet to the exit", cure));
         }
         let doubt = format!(
             "the design flow has not converged in {cycles} cycles; allow more with --cycles"
         );
         Ok(Self {
-            key: table::key((&solution, design.row_and(&[]))),
-            gamma: reference::read_input(case.root())?.unwrap_or_default().value("GAMMA"),
-            total_pressure: solved.inner.inlet_totals[0],
+            key: flow_key(case.root(), &solution)?,
+            gamma: Setup::read(case.root())?.gas.gamma,
+            total_pressure: figures.inlet_totals[0],
             warnings: (!converged).then_some(doubt).into_iter().collect(),
             task: task.clone(),
             cycles: 0,

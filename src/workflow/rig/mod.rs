@@ -2,21 +2,22 @@
 
 mod design;
 mod point;
-mod setting;
+
 mod state;
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
+pub(crate) use self::design::{design_solution, flow_key, verdict};
 pub use self::point::OperatingPoint;
-pub(crate) use self::setting::{fastest, move_off_design, return_to_design, speeds};
 pub(crate) use self::state::FlowState;
 use super::flow::{Departure, FlowOptions, FlowProgress, FlowStart, solve_flow};
 use super::mesh::MeshPreset;
+use crate::case::history::{History, Row};
+use crate::case::setup::Setup;
+use crate::case::solved_at::FlowEnding;
 use crate::case::{Case, Editor, layout, runs};
-use crate::convert::history;
-use crate::flow::{Ending, Throttle};
-use crate::formats::converge::Row;
+use crate::flow::Throttle;
 use crate::tree::Node;
 use crate::{Error, ErrorKind, Result};
 
@@ -95,7 +96,7 @@ pub(crate) struct Run<'a> {
 pub(crate) struct Outcome {
     pub point: OperatingPoint,
     pub state: FlowState,
-    pub ending: Ending,
+    pub ending: FlowEnding,
     pub history: Vec<Row>,
 }
 
@@ -128,7 +129,7 @@ impl Rig {
 
     /// Refuses speeds before any flow is solved.
     pub(crate) fn verify_speeds(root: &Node, speeds: &[f64]) -> Result<()> {
-        let design = setting::fastest(root)?;
+        let design = fastest(root)?;
         speeds.iter().try_for_each(|&rpm| share_of_speed(rpm, design).map(drop))
     }
 
@@ -189,16 +190,24 @@ impl Rig {
             return Err(error);
         }
         let root = editor.case().root();
-        let history =
-            history::from_base(layout::flow_bases(root)[0])?.map_or(vec![], |all| all.rows);
-        let point = OperatingPoint::of(&solved, start.speed * self.design.rpm);
+        let history = History::read(layout::flow_bases(root)[0])?.rows;
+        let point = OperatingPoint::of(
+            &solved.figures,
+            start.speed * self.design.rpm,
+            (solved.converged, solved.last.cycle),
+        );
         let state = FlowState {
             exit: point.exit_pressure / self.design.exit_pressure,
             flow: state::solution_nodes(root, &solved.solution),
             ..start.clone()
         };
-        Ok(Outcome { point, state, ending: solved.inner.ending, history })
+        Ok(Outcome { point, state, ending: solved.ending, history })
     }
+}
+
+/// The speed of the fastest row in rpm, without its sign.
+pub(crate) fn fastest(root: &Node) -> Result<f64> {
+    Ok(crate::units::rpm_of_rate(Setup::read(root)?.fastest_rate()).abs())
 }
 
 fn share_of_speed(rpm: f64, design: f64) -> Result<f64> {

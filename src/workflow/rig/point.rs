@@ -1,9 +1,7 @@
 //! The figures of one flow solution.
 
-use crate::workflow::flow::SolvedFlow;
-
-/// The standard day's pressure and temperature.
-const STANDARD: [f64; 2] = [101_325.0, 288.15];
+use crate::workflow::flow::Figures;
+use crate::workflow::performance::corrected_flow;
 
 /// Where a machine runs and how well, in SI.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,18 +37,16 @@ impl OperatingPoint {
         "Converged",
     ];
 
-    pub(super) fn of(solved: &SolvedFlow, rpm: f64) -> Self {
-        let ([pressure, temperature], mass_flow) =
-            (solved.inner.inlet_totals, solved.last.mass_flows[0]);
+    pub(super) fn of(figures: &Figures, rpm: f64, (converged, cycles): (bool, usize)) -> Self {
         Self {
             rpm,
-            exit_pressure: solved.inner.exit_pressure.unwrap_or(f64::NAN),
-            mass_flow,
-            corrected_flow: mass_flow * (temperature / STANDARD[1]).sqrt() * STANDARD[0] / pressure,
-            pressure_ratio: solved.pressure_ratio.unwrap_or(f64::NAN),
-            adiabatic_efficiency: solved.adiabatic_efficiency,
-            cycles: solved.last.cycle,
-            converged: solved.converged,
+            exit_pressure: figures.exit_pressure.unwrap_or(f64::NAN),
+            mass_flow: figures.mass_flow,
+            corrected_flow: corrected_flow(figures.mass_flow, figures.inlet_totals),
+            pressure_ratio: figures.pressure_ratio.unwrap_or(f64::NAN),
+            adiabatic_efficiency: figures.efficiency,
+            cycles,
+            converged,
         }
     }
 

@@ -65,10 +65,16 @@ impl FlowState {
 }
 
 impl Rig {
-    /// The rig's case with a state's flow and grid. Its input is still the design's.
+    /// The rig's case with a state's flow, which is noted as solved at its speed, and its grid. The
+    /// set-up is still the design's.
     pub(crate) fn case_at(&self, state: &FlowState) -> Result<Case> {
         let mut editor = crate::Editor::in_memory(self.case.clone());
+        let mut setup = crate::case::setup::Setup::read(self.case.root())?;
+        setup.scale_speeds(state.speed);
         for (number, zone) in zone::flow_zones_mut(editor.root_mut()).into_iter().enumerate() {
+            if let Some(flow) = zone.get_mut(&self.solution) {
+                crate::case::solved_at::note_rate(flow, setup.zones[number].rate());
+            }
             for (name, given) in [(self.solution.as_str(), &state.flow), (GRID, &state.grid)] {
                 let (Some(target), Some(given)) = (zone.get_mut(name), given.get(number)) else {
                     continue;

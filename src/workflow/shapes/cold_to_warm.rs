@@ -8,14 +8,14 @@ use super::{
 };
 use crate::case::blade::{BLADE, Conditions, State};
 use crate::case::nodes::descriptor;
-use crate::case::units::{INCH, PSI};
 use crate::case::{Editor, table};
 use crate::tree::Node;
-use crate::workflow::mesh;
+use crate::units::{INCH, PSI};
+
 use crate::workflow::rig::{Aim, FlowState, OperatingPoint, Rig, Run, TaskOptions};
 use crate::{Error, Result};
 
-pub(super) const RECORD: &str = "ColdToWarm";
+pub(crate) const RECORD: &str = "ColdToWarm";
 const STEP_COLUMNS: [&str; 2] = ["ChangeMetres", "Relaxation"];
 const ENDING: [&str; 2] = ["MissMetres", "Converged"];
 const SOLUTION: &str = "Solution";
@@ -168,7 +168,7 @@ fn prepare_and_couple(editor: &mut Editor, options: &ColdToWarmOptions) -> Resul
     let speed = rpm.map_or(Ok(1.0), |rpm| rig.share_of_speed(rpm))?;
     let mut warnings = rig.warnings.clone();
     warnings.extend(ensure_cold(editor, &rig, shape, task)?);
-    if mesh::meshed_state(editor.case().root()) == State::Cold {
+    if crate::case::blade::meshed_state(editor.case().root()) == State::Cold {
         warnings.push(
             "the case has no hot shape, so the design shape is the cold one, held rigid".into(),
         );
@@ -196,12 +196,12 @@ fn couple(
 ) -> Result<()> {
     let (task, root) = (&options.task, editor.case().root().clone());
     let mut coupling = Coupling::new(&root, rig, &options.shape)?;
-    let key = table::key((&coupling.key, speed, aim));
+    let key = super::warm_key(&coupling.key, speed, Some(aim));
     let run = Run { stage: "the design shape's flow", aim, cycles: task.cycles, least_flow: 0.0 };
     let mut resumed = None;
     if let Some(record) = record_in(&root, RECORD).filter(|record| table::has_key(record, &key)) {
         if WarmShape::read(record)?.is_some_and(|warm| warm.converged) {
-            return editor.commit();
+            return editor.commit_if_writable();
         }
         let (course, offset) = (Course::read(record)?, read_points(record, "Offset")?);
         if let Some(flow) =
@@ -212,6 +212,7 @@ fn couple(
             resumed = Some((course, flow));
         }
     }
+    editor.verify_writable()?;
     let own = [
         ("speed", speed.to_string()),
         ("aim", format!("{aim:?}")),

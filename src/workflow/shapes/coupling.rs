@@ -3,15 +3,14 @@
 use super::aitken::{Aitken, largest};
 use super::{Blade, Deflection, ShapeOptions, TipGap};
 use crate::case::blade::{Shape, State};
-use crate::case::units::INCH;
-use crate::case::{Editor, table};
-use crate::flow::Ending;
+use crate::case::solved_at::FlowEnding;
 use crate::grid::Point;
 use crate::tree::Node;
+use crate::units::INCH;
 use crate::workflow::blade_wall::BladeWall;
-use crate::workflow::rig::{self, Aim, FlowState, Outcome, Rig, Run, TaskOptions};
+use crate::workflow::deform;
+use crate::workflow::rig::{Aim, FlowState, Outcome, Rig, Run, TaskOptions};
 use crate::workflow::structure::{self, Analysed, Deflected, SurfaceLoads, Vibration};
-use crate::workflow::{deform, mesh};
 use crate::{Error, Result};
 
 /// While the shape moves by more than this many tolerances, a step's flow gets only these cycles.
@@ -36,7 +35,7 @@ pub(crate) struct Coupling {
 
 impl Coupling {
     pub(crate) fn new(root: &Node, rig: &Rig, options: &ShapeOptions) -> Result<Self> {
-        let state = mesh::meshed_state(root);
+        let state = crate::case::blade::meshed_state(root);
         let (cold, meshed) =
             (Blade::read(root, State::Cold, options)?, Blade::read(root, state, options)?);
         let wall = BladeWall::find(rig.case().root(), &[])?;
@@ -45,7 +44,7 @@ impl Coupling {
             offset: vec![Point::zeros(); meshed.model.nodes().len()],
             aitken: Aitken::default(),
             last: None,
-            key: table::key((&rig.key, &cold.key, options.tolerance)),
+            key: super::coupling_key(root, &rig.key, options)?,
             options: options.clone(),
             cold,
             meshed,
@@ -60,12 +59,9 @@ impl Coupling {
 
     /// Deflects the cold blade by a flow, and gives what the grid's blade misses it by.
     pub(super) fn deflect(&mut self, rig: &Rig, flow: &FlowState) -> Result<Vec<Point>> {
-        let mut case = Editor::in_memory(rig.case_at(flow)?);
-        // The wall's temperature depends on its speed.
-        rig::move_off_design(case.root_mut(), flow.speed, flow.exit * rig.design.exit_pressure)?;
+        let case = rig.case_at(flow)?;
         let (places, model) = (self.places(), &mut self.cold.model);
-        let loads =
-            SurfaceLoads::of_flow(model, &places, &self.wall.loads(case.case().root(), None)?)?;
+        let loads = SurfaceLoads::of_flow(model, &places, &self.wall.loads(case.root(), None)?)?;
         let deflected =
             model.solve(flow.speed * self.rpm, &loads, self.last.as_ref().map(|last| &last.1))?;
         let moved = model.nodes().iter().zip(&deflected.displacement).map(|(node, by)| node + by);
@@ -186,9 +182,13 @@ impl TipGap {
 }
 
 pub(super) fn sound(outcome: Outcome, stage: &str) -> Result<Outcome> {
-    if matches!(outcome.ending, Ending::Converged | Ending::OutOfCycles) {
+    if matches!(
+        outcome.ending,
+        FlowEnding::Converged | FlowEnding::Periodic | FlowEnding::OutOfCycles
+    ) {
         return Ok(outcome);
     }
     let cure = "choose a point farther from stall, or a speed nearer to the case's";
-    Err(Error::invalid(format!("the flow diverged in {stage}"), cure))
+    let how = if outcome.ending == FlowEnding::Stalled { "stalled" } else { "diverged" };
+    Err(Error::invalid(format!("the flow {how} in {stage}"), cure))
 }

@@ -6,17 +6,17 @@ use super::aitken::{Aitken, largest};
 use super::{Blade, Deflection, ShapeOptions, points_node, read_points, record_in, write_shape};
 use crate::case::blade::{BLADE, Conditions, Loads, Part, Shape, State};
 use crate::case::nodes::descriptor;
-use crate::case::units::{INCH, PSI};
 use crate::case::{Editor, table};
 use crate::grid::Point;
 use crate::tree::Node;
+use crate::units::{INCH, PSI};
 use crate::workflow::blade_wall::BladeWall;
 use crate::workflow::rig::{OperatingPoint, Rig, TaskOptions};
 use crate::workflow::set;
 use crate::workflow::structure::{self, LoadSource, SurfaceLoads, Vibration};
 use crate::{Error, Result};
 
-pub(super) const RECORD: &str = "HotToCold";
+pub(crate) const RECORD: &str = "HotToCold";
 pub(super) const DIRECTIONS: [&str; 3] = ["Chord", "Thickness", "Span"];
 const MISSES: [&str; 1] = ["MissMetres"];
 /// The time between the trial shapes that are saved to go on from.
@@ -103,7 +103,8 @@ pub fn hot_to_cold(editor: &mut Editor, options: &HotToColdOptions) -> Result<Co
         if task.preset.is_some() {
             return Err(Error::usage("no flow is solved for these loads", "leave out --preset"));
         }
-        set::apply(editor.root_mut(), &task.settings)?;
+        let voice = editor.voice();
+        editor.attempt(|root| set::apply(root, &task.settings, &voice))?;
         shape.verify(editor.case().root())?;
         unload(
             editor,
@@ -149,8 +150,10 @@ enum Source<'a> {
 
 /// The hot blade's signed speed and its loads.
 fn loading(root: &Node, blade: &Blade, source: Source) -> Result<(f64, SurfaceLoads)> {
+    let mut at_design = root.clone();
+    crate::case::setup::design::restore(&mut at_design)?;
     let (model, root) =
-        (&blade.model, if let Source::Flow(rig) = source { rig.case().root() } else { root });
+        (&blade.model, if let Source::Flow(rig) = source { rig.case().root() } else { &at_design });
     let wall = BladeWall::find(root, &[]);
     let rpm = structure::speed(root, State::Hot, wall.as_ref().ok())?;
     let lacking =
@@ -183,18 +186,23 @@ fn unload(
     let root = editor.case().root().clone();
     let mut blade = Blade::read(&root, State::Hot, options)?;
     let (rpm, loads) = loading(&root, &blade, source)?;
-    let key = table::key((&blade.key, rpm, &loads, options.tolerance));
+    let of_loads = match source {
+        Source::Flow(rig) => rig.key.clone(),
+        _ => super::other_loads_key(&root, loads.source.is_some())?,
+    };
+    let key = super::cold_key(&root, &of_loads, rpm, options)?;
     let (hot, hot_nodes) = (points_of(&blade.shape), blade.model.nodes().to_vec());
     let (mut points, mut misses) = (hot.clone(), vec![]);
     if let Some(record) = record_in(&root, RECORD).filter(|record| table::has_key(record, &key)) {
         if let Some(cold) = ColdShape::read(record)?.filter(|cold| cold.converged) {
-            return editor.commit().map(|()| cold);
+            return editor.commit_if_writable().map(|()| cold);
         }
         let trial = read_points(record, "Trial")?;
         if trial.len() == hot.len() {
             (points, misses) = (trial, table::read(record, "Iterations", &MISSES)?);
         }
     }
+    editor.verify_writable()?;
     let elements = options.elements(&root);
     let record = |misses: &[Vec<f64>]| {
         let counts = table::to_node("Elements", &DIRECTIONS, &[elements.map(|count| count as f64)]);
@@ -245,7 +253,11 @@ fn unload(
         exit_pressure: design
             .map(|point| point.exit_pressure / PSI)
             .or(blade.conditions.exit_pressure),
-        gamma: if blade.conditions.gamma > 0.0 { blade.conditions.gamma } else { 1.4 },
+        gamma: if blade.conditions.gamma > 0.0 {
+            blade.conditions.gamma
+        } else {
+            crate::units::AIR_GAMMA
+        },
         ..blade.conditions.clone()
     };
     if converged {

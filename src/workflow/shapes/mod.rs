@@ -4,20 +4,23 @@ mod aitken;
 mod cold_to_warm;
 mod coupling;
 mod hot_to_cold;
+mod keys;
 mod publish;
 
+pub(crate) use self::cold_to_warm::RECORD as WARM_RECORD;
 pub use self::cold_to_warm::{ColdToWarmOptions, CouplingStep, WarmShape, cold_to_warm};
 pub(crate) use self::coupling::Coupling;
-pub(crate) use self::hot_to_cold::ensure_cold;
 pub use self::hot_to_cold::{ColdShape, HotToColdOptions, hot_to_cold};
-use super::mesh;
+pub(crate) use self::hot_to_cold::{RECORD as COLD_RECORD, ensure_cold};
+pub(crate) use self::keys::{cold_key, coupling_key, other_loads_key, warm_key};
+
 use super::structure::{self, BladeModel};
-use crate::case::blade::{BLADE, Conditions, DataShape, Material, Part, Shape, State};
-use crate::case::units::INCH;
+use crate::case::blade::{self, BLADE, Conditions, DataShape, Part, Shape, State};
 use crate::case::{nodes, table};
 use crate::grid::Point;
 use crate::mesher::FlowPath;
 use crate::tree::Node;
+use crate::units::INCH;
 use crate::{Error, Result};
 
 const DEFLECTION: &str = "Deflection";
@@ -44,7 +47,7 @@ impl Default for ShapeOptions {
 }
 
 impl ShapeOptions {
-    fn elements(&self, root: &Node) -> [usize; 3] {
+    pub(crate) fn elements(&self, root: &Node) -> [usize; 3] {
         let kept = || {
             let record = record_in(root, hot_to_cold::RECORD)?;
             let counts = table::read_first(record, "Elements", &hot_to_cold::DIRECTIONS).ok()?;
@@ -63,7 +66,7 @@ impl ShapeOptions {
                 "give at least one iteration, and at least 1e-8 inches",
             ));
         }
-        Blade::read(root, mesh::meshed_state(root), self).map(drop)
+        Blade::read(root, blade::meshed_state(root), self).map(drop)
     }
 }
 
@@ -135,35 +138,19 @@ struct Blade {
     shape: Shape,
     conditions: Conditions,
     model: BladeModel,
-    /// Changes when the shape, the material or the elements do.
-    key: String,
 }
 
 impl Blade {
     fn read(root: &Node, state: State, options: &ShapeOptions) -> Result<Self> {
-        let (meshed, mut root) = (mesh::meshed_state(root), root.clone());
-        let mut conditions = Conditions::read(&root, meshed)?.unwrap_or_default();
-        if let Some(gap) = mesh::meshed_gap(&root)? {
-            conditions.tip_gap = Some(gap);
-            conditions.write(&mut root, meshed);
-        }
+        let conditions =
+            blade::conditions_as_meshed(root, blade::meshed_state(root))?.unwrap_or_default();
         let lacking = || {
             let cure = "import a folder that holds blade_point.dat or blade_data.dat";
             Error::invalid(format!("the case has no blade shape ({})", Shape::path(state)), cure)
         };
         let (shape, elements) =
-            (Shape::read(&root, state)?.ok_or_else(lacking)?, options.elements(&root));
-        let model = BladeModel::read(&root, state, elements)?.0;
-        let materials: Vec<_> = State::ALL
-            .into_iter()
-            .map(|state| Material::read(&root, state))
-            .collect::<Result<_>>()?;
-        Ok(Self {
-            key: table::key((&shape, &conditions, materials, elements)),
-            shape,
-            conditions,
-            model,
-        })
+            (Shape::read(root, state)?.ok_or_else(lacking)?, options.elements(root));
+        Ok(Self { shape, conditions, model: BladeModel::read(root, state, elements)?.0 })
     }
 
     fn path(&self) -> Option<FlowPath> {

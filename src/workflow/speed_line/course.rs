@@ -35,6 +35,9 @@ impl Course<'_> {
             .points
             .last_chunk::<2>()
             .is_some_and(|two| two.iter().all(|run| run.kind == PointKind::Unsteady));
+        if last.kind == PointKind::NoWork {
+            return None;
+        }
         let closing = match (count(PointKind::Stalled), last.kind) {
             (0, PointKind::Search) => (1.0 + SEARCH.0 * self.step).recip(),
             (0, _) if !twice_unsteady => 1.0 + self.step,
@@ -59,6 +62,9 @@ impl Course<'_> {
     ) -> PointKind {
         let sound = if point.converged { PointKind::Result } else { PointKind::Unsteady };
         let Some(last) = self.last_sound().map(|run| run.point) else { return PointKind::Search };
+        if !self.is_searching() && gives_no_work(&self.points[0].point, point) {
+            return PointKind::NoWork;
+        }
         if self.is_searching() {
             let is_choked = point.mass_flow / last.mass_flow - 1.0 < CHOKED * SEARCH.0 * self.step;
             // A slow fan never chokes; its line starts where half its pressure rise is gone.
@@ -72,6 +78,14 @@ impl Course<'_> {
         let is_stalled = collapsed || is_unstable || (!point.converged && keeps_falling(flows));
         if is_stalled { PointKind::Stalled } else { sound }
     }
+}
+
+/// Whether a line that began as a turbine's has come to a point where it takes no work from the flow.
+pub(super) fn gives_no_work(first: &OperatingPoint, point: &OperatingPoint) -> bool {
+    let works = |own: &OperatingPoint| {
+        own.pressure_ratio < 1.0 && own.adiabatic_efficiency.is_some_and(|own| own > 0.0)
+    };
+    works(first) && !works(point)
 }
 
 /// Whether each of the last three quarters of a run has clearly less flow than the one before.

@@ -5,13 +5,13 @@ mod course;
 use self::course::Course;
 use super::rig::{self, Aim, FlowState, OperatingPoint, Rig, Run, TaskOptions};
 use super::shapes::{self, ShapeOptions};
+use crate::case::layout::SPEED_LINES as RECORD;
 use crate::case::nodes::integers;
+use crate::case::solved_at::FlowEnding;
 use crate::case::{Editor, layout, table};
-use crate::flow::Ending;
 use crate::tree::Node;
 use crate::{Error, Result};
 
-pub(crate) const RECORD: &str = "SpeedLines";
 const POINTS: &str = "Points";
 const OWN_COLUMNS: [&str; 2] = ["Kind", "Throttle"];
 const DEFLECTED: &str = "Deflected";
@@ -53,13 +53,16 @@ pub enum PointKind {
     Stalled,
     /// Out of cycles, with a mass flow that does not keep falling.
     Unsteady,
+    /// A turbine that takes no work from the flow any more, where its line ends.
+    NoWork,
 }
 
 impl PointKind {
-    const ALL: [Self; 4] = [Self::Search, Self::Result, Self::Stalled, Self::Unsteady];
+    const ALL: [Self; 5] =
+        [Self::Search, Self::Result, Self::Stalled, Self::Unsteady, Self::NoWork];
 
     pub(crate) fn name(self) -> &'static str {
-        ["search", "result", "stalled", "unsteady"][self as usize]
+        ["search", "result", "stalled", "unsteady", "no work"][self as usize]
     }
 }
 
@@ -100,7 +103,14 @@ impl SpeedLine {
             LinePoint { point, kind, throttle: own[1] }
         };
         let rows = table::read(node, POINTS, &OperatingPoint::columns_and(&OWN_COLUMNS))?;
-        let runs: Vec<LinePoint> = rows.iter().map(run).collect();
+        let mut runs: Vec<LinePoint> = rows.iter().map(run).collect();
+        // Layout 1 ran a turbine's line on beyond that point.
+        if let Some(end) = runs.iter().position(|run| {
+            run.kind != PointKind::Search && course::gives_no_work(&runs[0].point, &run.point)
+        }) {
+            runs.truncate(end + 1);
+            runs[end].kind = PointKind::NoWork;
+        }
         let deflected = node.number_at(&format!("{POINTS}/{DEFLECTED}"))? == Some(1.0);
         Ok(Self { rpm: runs.first().map_or(0.0, |run| run.point.rpm), deflected, runs })
     }
@@ -195,8 +205,16 @@ fn run_lines(editor: &mut Editor, options: &SpeedLineOptions) -> Result<SpeedLin
         }));
         found.lines.push(line);
     }
-    editor.commit()?;
+    editor.commit_if_writable()?;
     Ok(found)
+}
+
+/// `blade` is the key of the coupling that deflects it.
+pub(crate) fn line_key(step: f64, blade: Option<&str>) -> String {
+    table::Key::new("speed line", 1)
+        .numbers("step", [step])
+        .text("blade", blade.unwrap_or("rigid"))
+        .finish()
 }
 
 /// The record of this design flow's lines; that of another is dropped.
@@ -221,7 +239,7 @@ fn run_line(
         .as_ref()
         .map(|shape| shapes::Coupling::new(editor.case().root(), rig, shape));
     let mut blade = blade.transpose()?;
-    let key = table::key((step, blade.as_ref().map(|blade| &blade.key)));
+    let key = line_key(step, blade.as_ref().map(|blade| blade.key.as_str()));
     let name = format!("{}{rpm:.2}", if blade.is_some() { "Deflected" } else { "Rigid" });
     let mut line = SpeedLine { rpm, deflected: blade.is_some(), runs: vec![] };
     let mut start = rig.start_at(speed);
@@ -242,6 +260,7 @@ fn run_line(
         let Some(throttle) = course.next_throttle(first).filter(|_| has_room(&line.runs)) else {
             return Ok(line);
         };
+        editor.verify_writable()?;
         let stage = format!("{rpm:.0} rpm, run {}", line.runs.len() + 1);
         let run = Run {
             stage: &stage,
@@ -259,7 +278,7 @@ fn run_line(
                 rig.run(&start, &run).inspect(|outcome| found.cycles += outcome.point.cycles)?
             }
         };
-        let collapsed = matches!(outcome.ending, Ending::Interrupted | Ending::Diverged(_));
+        let collapsed = outcome.ending == FlowEnding::Interrupted || outcome.ending.is_failure();
         if collapsed && line.results().next().is_none() {
             let cure = "try a smaller --step, a speed nearer to the case's, or --set CFL=-5";
             return Err(Error::invalid(
@@ -267,7 +286,7 @@ fn run_line(
                 cure,
             ));
         }
-        let flows: Vec<f64> = outcome.history.iter().map(|row| row.mass_in).collect();
+        let flows: Vec<f64> = outcome.history.iter().map(|row| row.mass_flows[0]).collect();
         let kind = course.judge(&outcome.point, &flows, collapsed);
         line.runs.push(LinePoint { point: outcome.point, kind, throttle });
         if kind != PointKind::Stalled {

@@ -5,16 +5,16 @@ mod material;
 mod model;
 mod results;
 
-use std::f64::consts::TAU;
-
 use super::blade_wall::BladeWall;
 use crate::case::blade::{Conditions, Loads, Material, Part, Property, Shape, State};
+use crate::case::setup::Setup;
 use crate::case::solid::{Solid, structure_base};
-use crate::case::units::{INCH, POUND, PSI};
-use crate::case::{Editor, motion, runs, zone};
-use crate::convert::reference;
+use crate::case::voice::Voice;
+use crate::case::{Editor, blade, runs, zone};
+use crate::convert::adpac;
 use crate::grid::Point;
 use crate::tree::Node;
+use crate::units::{INCH, POUND, PSI};
 use crate::{Error, Result};
 pub(crate) use loads::SurfaceLoads;
 pub(crate) use model::{BladeModel, Deflected, untwist};
@@ -67,7 +67,7 @@ pub struct StructureOptions {
     pub shape: BladeShape,
     /// The elements along the chord, through the thickness and along the span.
     pub elements: [usize; 3],
-    /// The speed for this run, instead of the case's.
+    /// The speed for this run, instead of that of the flow that gives the loads, or else of the case.
     pub rpm: Option<f64>,
     /// Where pressure and temperature come from.
     pub loads: LoadSource,
@@ -138,7 +138,8 @@ pub fn solve_structure(editor: &mut Editor, options: &StructureOptions) -> Resul
         let problem = "a solution is named, but the loads are not the flow's";
         return Err(Error::usage(problem, "leave out --loads or --solution"));
     }
-    let solved = editor.attempt(|root| solve(root, options))?;
+    let voice = editor.voice();
+    let solved = editor.attempt(|root| solve(root, options, &voice))?;
     editor.commit()?;
     Ok(solved)
 }
@@ -164,7 +165,8 @@ impl BladeModel {
         let material: Material = nearest_part(root, state)?.unwrap_or_default();
         let hot = Shape::read(root, State::Hot)?
             .filter(|hot| state != State::Hot && hot.slices.len() == shape.slices.len());
-        let conditions = nearest_part(root, if hot.is_some() { State::Hot } else { state })?;
+        let meshed = if hot.is_some() { State::Hot } else { state };
+        let conditions = blade::conditions_as_meshed(root, meshed)?.or(nearest_part(root, meshed)?);
         let first = hot.as_ref().unwrap_or(&shape);
         let mut model = Self::new(first, &conditions.unwrap_or_default(), &material, elements)?;
         let running = model.nodes().to_vec();
@@ -175,39 +177,40 @@ impl BladeModel {
     }
 }
 
-/// The speed of the blade's blocks, or else the input's, or else that of the blade files.
+/// The speed of the blade's blocks, or else the one that the case was given, or else that of the blade files.
 pub(crate) fn speed(root: &Node, state: State, wall: Option<&BladeWall>) -> Result<Option<f64>> {
-    let input = reference::read_input(root)?.unwrap_or_default();
-    let block = wall.map_or(0, |wall| wall.patches[0].block);
-    if let Some(rpm) =
-        input.block_number("RPM", block + 1).filter(|&rpm| rpm != 0.0 || wall.is_none())
+    let setup = Setup::read(root)?;
+    let rate = match wall {
+        Some(wall) => Some(setup.zones[wall.patches[0].block].rate()),
+        None => setup.zones.first().and_then(|zone| zone.frame_rate),
+    };
+    if let Some(rpm) = rate
+        .map(crate::units::rpm_of_rate)
+        .or(adpac::unplaced(root)?[0].filter(|_| setup.zones.is_empty()))
     {
         return Ok(Some(rpm));
-    }
-    if wall.is_some() {
-        let zone = zone::flow_zones(root)?[block];
-        let rate = motion::frame_rate(zone.base, zone.node)?.unwrap_or(0.0);
-        return Ok(Some(0.0 - rate * 60.0 / TAU));
     }
     Ok(nearest_part::<Conditions>(root, state)?.and_then(|conditions| conditions.rpm))
 }
 
-fn solve(root: &mut Node, options: &StructureOptions) -> Result<SolvedStructure> {
-    super::set::apply(root, &options.settings)?;
+fn solve(root: &mut Node, options: &StructureOptions, voice: &Voice) -> Result<SolvedStructure> {
+    let before = Setup::read(root)?.fastest_rate();
+    super::set::apply(root, &options.settings, voice)?;
     let state = State::ALL[options.shape as usize];
     let (mut model, running) = BladeModel::read(root, state, options.elements)?;
     let mut warnings = model.warnings.clone();
     let wall = BladeWall::find(root, &[]);
     let own_rpm = speed(root, state, wall.as_ref().ok())?;
-    let rpm = options.rpm.or(own_rpm).unwrap_or_else(|| {
-        warnings.push("the case gives no speed, so the blade stands still; give --rpm".into());
-        0.0
-    });
 
     let name = options.solution.as_deref();
     let has_flow = name.is_some()
         || zone::flow_zones(root)?.iter().any(|zone| zone.choose_flow(None, None).is_ok());
-    let of_flow = || SurfaceLoads::of_flow(&model, &running, &wall?.loads(root, name)?);
+    let (mut flow_rpm, mut doubts) = (None, vec![]);
+    let of_flow = || {
+        let loads = wall?.loads(root, name)?;
+        (flow_rpm, doubts) = (Some(loads.rpm), loads.doubts.clone());
+        SurfaceLoads::of_flow(&model, &running, &loads)
+    };
     let loads = match (options.loads, nearest_part::<Loads>(root, state)?) {
         (LoadSource::None, _) => Ok(SurfaceLoads::default()),
         (LoadSource::Flow, _) => of_flow(),
@@ -225,8 +228,15 @@ fn solve(root: &mut Node, options: &StructureOptions) -> Result<SolvedStructure>
         }
     };
     let loads = loads.map_err(|error| error.or_cure("choose other loads with --loads"))?;
-    let is_respeeded = own_rpm.is_some_and(|own| (own.abs() - rpm.abs()).abs() > 1e-6 * own.abs())
-        || options.settings.iter().any(|(key, _)| key.to_uppercase().starts_with("RPM"));
+    warnings.extend(doubts);
+    let sets_speed = Setup::read(root)?.fastest_rate() != before
+        || options.settings.iter().any(|(key, _)| key.to_uppercase().contains("RPM"));
+    let rpm = options.rpm.or(flow_rpm.filter(|_| !sets_speed)).or(own_rpm).unwrap_or_else(|| {
+        warnings.push("the case gives no speed, so the blade stands still; give --rpm".into());
+        0.0
+    });
+    let differs = |own: f64| (own.abs() - rpm.abs()).abs() > 1e-6 * own.abs();
+    let is_respeeded = flow_rpm.map_or(own_rpm.is_some_and(differs) || sets_speed, differs);
     if let Some(source) = loads.source.as_ref().filter(|_| is_respeeded) {
         warnings.push(format!("the loads of {source} are not scaled to the new speed"));
     }

@@ -1,15 +1,14 @@
 //! A blade as a meshed elastic body, in inches in the flow path's frame.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::{SurfaceLoads, material};
 use crate::case::blade::{Conditions, Material, Shape};
-use crate::case::units::ZERO_FAHRENHEIT;
 use crate::grid::Point;
 use crate::mesher::{Blade, Extent, FlowPath};
 use crate::structure::{Body, Elastic, Factor, Lattice, Loading, Problem, Side, free_growth};
 use crate::transfer::Surface;
+use crate::units::ZERO_FAHRENHEIT;
 use crate::{Error, Result};
 
 const MOST_ELEMENTS: usize = 40_000;
@@ -135,7 +134,7 @@ impl BladeModel {
             loads.temperature.iter().map(|at| at - ZERO_FAHRENHEIT).collect();
         material::verify(&self.body.material, &temperature)?;
         Ok(Loading {
-            rate: rpm * TAU / 60.0,
+            rate: rpm * crate::units::RPM,
             pressure: loads.pressure.clone(),
             guide: free_growth(&self.body, &self.factor, &temperature)?,
             temperature,

@@ -5,11 +5,11 @@ use super::{BladeModel, SurfaceLoads, material};
 use crate::case::analysis::{Analysis, ROOT, TEMPERATURE, VON_MISES};
 use crate::case::blade::State;
 use crate::case::solid::{DISPLACEMENT, FaceSet, Mode, Solid};
-use crate::case::units::{POUND, SNAIL};
 use crate::grid::Point;
 use crate::grid::element::{Element, ElementKind};
 use crate::structure::{Problem, Side, modes, von_mises};
 use crate::tree::Node;
+use crate::units::{POUND, SNAIL};
 use crate::{Error, Result};
 
 const MOST_MODES: usize = 50;

@@ -181,3 +181,18 @@ fn doubts(responses: &[Response]) -> Vec<String> {
     }
     doubts
 }
+
+impl Studied {
+    /// The variables with their units.
+    pub(crate) fn labels(&self, system: crate::UnitSystem) -> String {
+        self.variables.iter().map(|variable| variable.label(system)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// A value of each variable, in those units.
+    pub(crate) fn show_values(&self, values: &[f64], system: crate::UnitSystem) -> String {
+        let show = |(variable, value): (&Variable, &f64)| {
+            crate::units::figure(value * variable.size_in(system))
+        };
+        self.variables.iter().zip(values).map(show).collect::<Vec<_>>().join(", ")
+    }
+}

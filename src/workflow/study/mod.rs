@@ -6,12 +6,12 @@ mod runs;
 mod variable;
 
 pub use self::analysis::{Figure, Response, Studied, StudyRun};
-pub(crate) use self::record::RECORD;
+
 use self::record::Record;
 use self::runs::Runs;
 use self::variable::Plan;
 pub use self::variable::Variable;
-use super::mesh;
+
 use super::rig::{Rig, TaskOptions};
 use crate::case::{Case, Editor, layout, table};
 use crate::flow::{Alone, Team};
@@ -84,8 +84,8 @@ pub(crate) fn study_together(
     // No rank reads the case while the first one writes it.
     team.max(&mut [0.0]);
     let root = case.root();
-    let design = [mesh::meshed_gap(root)?.unwrap_or(0.0), 0.0, 1.0, rig.design.rpm, 0.0];
-    let key = table::key((&rig.key, design));
+    let gap = crate::case::runs::meshed_gap(root)?;
+    let (design, key) = ([gap.unwrap_or(0.0), 0.0, 1.0, rig.design.rpm, 0.0], key(&rig.key, gap));
     let old = record::find(root)
         .filter(|node| table::has_key(node, &key))
         .map(Record::read)
@@ -104,8 +104,8 @@ pub(crate) fn study_together(
             |point: &super::rig::OperatingPoint| point.converged || point.cycles >= task.cycles;
         !record.runs.iter().any(|(point, own)| own == place && is_done(point))
     });
-    let runs = Runs { rig: &rig, design, places: &places, cycles: task.cycles };
-    runs.verify()?;
+    editor.iter().filter(|_| !places.is_empty()).try_for_each(|editor| editor.verify_writable())?;
+    let runs = Runs::new(&rig, design, &places, task.cycles)?;
     if let Some(editor) = &mut editor {
         task.record(
             layout::flow_bases_mut(editor.root_mut()).remove(0),
@@ -116,7 +116,7 @@ pub(crate) fn study_together(
     let mut save = |record: &Record| {
         editor.as_deref_mut().map_or(Ok(()), |editor| {
             record.write(editor.root_mut(), &key);
-            editor.commit()
+            editor.commit_if_writable()
         })
     };
     save(&record)?;
@@ -133,6 +133,11 @@ pub(crate) fn study_together(
     studied.new_runs = places.len();
     studied.warnings.splice(..0, rig.warnings);
     Ok(studied)
+}
+
+/// Of the design flow and the tip gap that a study's runs start from.
+pub(crate) fn key(flow: &str, gap: Option<f64>) -> String {
+    table::Key::new("study", 1).text("flow", flow).numbers("tip gap", gap).finish()
 }
 
 /// A speed's sign is the case's own.

@@ -7,7 +7,7 @@ use crate::case::{damaged, layout, table};
 use crate::tree::Node;
 use crate::workflow::rig::OperatingPoint;
 
-pub(crate) const RECORD: &str = "Study";
+use crate::case::layout::STUDY as RECORD;
 pub(super) const SAMPLES: std::ops::RangeInclusive<usize> = 1000..=20_000_000;
 
 pub(super) struct Record {

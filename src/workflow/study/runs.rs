@@ -5,25 +5,30 @@ use std::sync::mpsc;
 
 use super::record;
 use super::variable::{Place, Variable};
-use crate::case::units::PSI;
 use crate::case::zone::{GRID, grid_node};
 use crate::flow::Team;
 use crate::tree::{Data, Node, Values};
+use crate::units::PSI;
 use crate::workflow::mesh::{Alteration, altered_grid};
 use crate::workflow::rig::{Aim, FlowState, OperatingPoint, Rig, Run};
 use crate::{Error, Result};
 
 pub(super) struct Runs<'a> {
-    pub rig: &'a Rig,
-    pub design: Place,
-    pub places: &'a [Place],
-    pub cycles: usize,
+    rig: &'a Rig,
+    design: Place,
+    places: &'a [Place],
+    cycles: usize,
+    /// The starts of the first places, as far as memory allows them to be kept.
+    starts: Vec<FlowState>,
 }
+
+/// The most points of the grids that are kept from their check until their run.
+const MOST_KEPT_POINTS: usize = 10_000_000;
 
 /// Takes a finished run.
 type Keep<'a> = &'a mut dyn FnMut((OperatingPoint, Place)) -> Result<()>;
 
-impl Runs<'_> {
+impl<'a> Runs<'a> {
     /// The design flow at a place's speed, on its grid.
     fn start(&self, place: &Place) -> Result<FlowState> {
         let [tip_gap, stagger, thickness, rpm, _] = *place;
@@ -52,17 +57,29 @@ impl Runs<'_> {
     }
 
     /// Meshes every run, so that a bad value is refused before any is solved.
-    pub(super) fn verify(&self) -> Result<()> {
-        self.places.iter().try_for_each(|place| {
-            self.start(place).map(drop).map_err(|error| error.at(self.name(place)))
-        })
+    pub(super) fn new(
+        rig: &'a Rig,
+        design: Place,
+        places: &'a [Place],
+        cycles: usize,
+    ) -> Result<Self> {
+        let mut runs = Self { rig, design, places, cycles, starts: vec![] };
+        let points: usize =
+            rig.case().zones()?.iter().map(|zone| zone.size().iter().product::<usize>()).sum();
+        for (count, place) in (1..).zip(places) {
+            let start = runs.start(place).map_err(|error| error.at(runs.name(place)))?;
+            runs.starts.extend((count * points <= MOST_KEPT_POINTS).then_some(start));
+        }
+        Ok(runs)
     }
 
     fn solve(&self, place: &Place) -> Result<(OperatingPoint, Place)> {
         let psi = place[Variable::ExitPressure as usize];
         let aim = if psi > 0.0 { Aim::Pressure(psi * PSI) } else { Aim::Throttle(1.0) };
         let run = Run { stage: &self.name(place), aim, cycles: self.cycles, least_flow: 0.0 };
-        Ok((self.rig.run(&self.start(place)?, &run)?.point, *place))
+        let kept = self.places.iter().zip(&self.starts).find(|own| own.0 == place);
+        let start = kept.map_or_else(|| self.start(place), |own| Ok(own.1.clone()))?;
+        Ok((self.rig.run(&start, &run)?.point, *place))
     }
 
     /// Whole runs share the cores better than one run's threads do.

@@ -1,6 +1,6 @@
 //! What a study can vary, and the runs that it takes.
 
-use crate::case::units::{INCH, PSI};
+use crate::units::{INCH, PSI, Quantity, RPM, UnitSystem};
 use crate::{Error, Result};
 
 /// More runs than this are surely a slip.
@@ -36,9 +36,28 @@ impl Variable {
         ["tip_gap", "stagger", "thickness", "rpm", "exit_pressure"][self as usize]
     }
 
-    pub(crate) fn label(self) -> &'static str {
-        ["tip_gap (in)", "stagger (deg)", "thickness (factor)", "rpm", "exit_pressure (psi)"]
-            [self as usize]
+    /// Its quantity, and the size of its own unit in that.
+    pub(crate) fn unit(self) -> (Quantity, f64) {
+        [
+            (Quantity::Length, INCH),
+            (Quantity::Angle, 1.0),
+            (Quantity::Ratio, 1.0),
+            (Quantity::Rate, RPM),
+            (Quantity::Pressure, PSI),
+        ][self as usize]
+    }
+
+    /// The number of a system's units in one of its own.
+    pub(crate) fn size_in(self, system: UnitSystem) -> f64 {
+        system.convert(self.unit().1, self.unit().0)
+    }
+
+    pub(crate) fn label(self, system: UnitSystem) -> String {
+        match self {
+            Self::Thickness => "thickness (factor)".into(),
+            Self::Rpm => "rpm".into(),
+            _ => system.label(self.name(), self.unit().0),
+        }
     }
 
     /// Its key in JSON, and the size of its own unit in that key's.

@@ -3,29 +3,40 @@
 use std::collections::HashMap;
 use std::f64::consts::TAU;
 
-use super::conditions::{Scales, condition};
+use super::conditions::Terms;
 use crate::Result;
-use crate::case::{Boundary, Zone};
-use crate::convert::blocks::Blocks;
-use crate::convert::records;
-use crate::convert::seams::snapped;
+use crate::case::Zone;
+use crate::case::setup::{self, BoundarySetup};
 use crate::flow::problem::{Block, Condition, Patch, PatchKind};
-use crate::formats::boundata::{Record, Side};
-use crate::formats::input::Input;
-use crate::grid::{Face, Join, Range};
+use crate::grid::{Face, Join, Point, Range};
 
 /// One side of a part of a mixing plane, before the planes are known.
 struct Mixer {
     block: usize,
     patch: usize,
     path: String,
-    /// What it says lies opposite.
-    opposite: Vec<(usize, Range)>,
+    donor: usize,
+    /// The least and the greatest x and r of its points.
+    bounds: [Point; 2],
+}
+
+impl Mixer {
+    /// The distance between two parts, as a share of the larger one's size.
+    fn gap(&self, other: &Self) -> f64 {
+        let apart = (self.bounds[0] - other.bounds[1])
+            .sup(&(other.bounds[0] - self.bounds[1]))
+            .sup(&Point::zeros());
+        apart.norm()
+            / (self.bounds[1] - self.bounds[0])
+                .norm()
+                .max((other.bounds[1] - other.bounds[0]).norm())
+    }
 }
 
 struct Collector<'a> {
     blocks: &'a mut [Block],
-    legacy: Blocks<'a>,
+    zones: &'a [Zone<'a>],
+    terms: &'a Terms<'a>,
     conditions: Vec<Condition>,
     names: Vec<Vec<String>>,
     mixers: Vec<Mixer>,
@@ -36,26 +47,23 @@ struct Collector<'a> {
 pub(super) fn add<'a>(
     blocks: &'a mut [Block],
     zones: &'a [Zone],
-    input: &Input,
-    scales: &Scales,
+    terms: &'a Terms,
     lacking: &'a mut Vec<String>,
 ) -> Result<(Vec<Condition>, Vec<Vec<String>>)> {
-    let listed: HashMap<String, Option<Record>> = records::from_nodes(zones, input)?
-        .into_iter()
-        .map(|entry| (entry.path, entry.record))
-        .collect();
     let numbers: HashMap<&str, usize> =
         zones.iter().enumerate().map(|(number, zone)| (zone.name(), number)).collect();
     let mut all = Collector {
         names: vec![vec![]; blocks.len()],
         blocks,
-        legacy: Blocks::of_zones(zones)?,
+        zones,
+        terms,
         conditions: vec![],
         mixers: vec![],
         lacking,
     };
     for (number, zone) in zones.iter().enumerate() {
-        for side in zone.connections()? {
+        // The set-up has told of a damaged one.
+        for side in zone.connections().unwrap_or_default() {
             let donor = numbers
                 .get(side.donor())
                 .copied()
@@ -74,7 +82,7 @@ pub(super) fn add<'a>(
             };
             let motion = side
                 .periodicity()
-                .map(|motion| snapped(motion, Some(TAU / all.blocks[number].passages)));
+                .map(|motion| terms.motion(&motion).snapped(TAU / all.blocks[number].passages));
             if all.blocks[number].rate != all.blocks[donor].rate {
                 all.lacking.push(format!(
                     "{}: a connection between blocks of different RPM; use a mixing plane",
@@ -84,26 +92,24 @@ pub(super) fn add<'a>(
             all.push(
                 number,
                 side.name(),
-                Patch { range: join.range, face, kind: PatchKind::Join { donor, join, motion } },
+                Patch {
+                    range: join.range,
+                    face,
+                    kind: PatchKind::Join { donor, join, motion },
+                    profile: None,
+                },
             );
         }
-        for boundary in zone.boundaries()?.iter().chain(&zone.interfaces()?) {
-            if let Err(problem) = all.add_boundary(
-                number,
-                zone,
-                boundary,
-                listed.get(&boundary.path).and_then(Option::as_ref),
-                scales,
-            ) {
-                all.lacking.push(format!("{}: {problem}", boundary.path));
+        for boundary in &terms.setup.zones[number].boundaries {
+            let list = if matches!(boundary.condition, setup::Condition::MixingPlane { .. }) {
+                "ZoneGridConnectivity"
+            } else {
+                "ZoneBC"
+            };
+            let path = format!("{}/{list}/{}", zone.path(), boundary.name);
+            if let Some(problem) = all.add_boundary(number, boundary, &path)? {
+                all.lacking.push(format!("{path}: {problem}"));
             }
-        }
-        if zone
-            .node
-            .labelled("ZoneGridConnectivity_t")
-            .any(|list| list.labelled("OversetHoles_t").next().is_some())
-        {
-            all.lacking.push(format!("{}: blanked points", zone.path()));
         }
         all.close_killed(number);
     }
@@ -114,7 +120,7 @@ pub(super) fn add<'a>(
 impl Collector<'_> {
     /// A zone's range in its block, which has a depth even if the zone has none.
     fn deep(&self, block: usize, mut range: Range) -> Range {
-        range.end[2] += usize::from(self.legacy.dimension(block) < 3);
+        range.end[2] += usize::from(self.zones[block].dimension < 3);
         range
     }
 
@@ -131,74 +137,49 @@ impl Collector<'_> {
         }))
     }
 
-    fn placed(&self, side: &Side) -> Option<(usize, Range)> {
-        let range = records::side_range(side, &self.legacy.sizes).ok()?;
-        Some((
-            side.block - 1,
-            self.deep(
-                side.block - 1,
-                self.legacy.axes[side.block - 1].narrow_range(range).ascending(),
-            ),
-        ))
-    }
-
+    /// It gives the reason why the solver cannot take the boundary, unless the set-up has.
     fn add_boundary(
         &mut self,
         block: usize,
-        zone: &Zone,
-        boundary: &Boundary,
-        record: Option<&Record>,
-        scales: &Scales,
-    ) -> Result<(), String> {
-        let range = boundary.range().ok_or("a list of points that is no rectangle")?;
-        let stated = record.and_then(|record| {
-            Some(Face {
-                axis: self.legacy.axes[block].zone_axis(record.sides[0].face)?,
-                high: !record.sides[0].plus,
-            })
-        });
-        let face = range.face(zone.size()).or(stated).ok_or("a boundary that is no surface")?;
-        let range = self.deep(block, range);
-        let condition = match (boundary.kind(), record) {
-            ("BCSymmetryPlane" | "BCDegenerateLine" | "BCDegeneratePoint", _) => {
-                Condition::Slip { is_wall: false }
+        boundary: &BoundarySetup,
+        path: &str,
+    ) -> Result<Option<&'static str>> {
+        let (zone, Some(own)) = (&self.zones[block], boundary.range) else { return Ok(None) };
+        let range = self.deep(block, own);
+        let face = match (&boundary.condition, boundary.face) {
+            (setup::Condition::Other, _) => return Ok(None),
+            (setup::Condition::Killed(cells), _) => {
+                let cells = self.deep(block, *cells);
+                self.blocks[block].killed.push(cells);
+                return Ok(None);
             }
-            (_, Some(record)) if record.kind.name().starts_with("KIL") => {
-                let ends = ["LSTART", "LEND"]
-                    .map(|name| (record.value(name).unwrap_or(0.0) as usize).wrapping_sub(1));
-                let killed = Range {
-                    start: range.at(face.axis, ends[0]).start,
-                    end: range.at(face.axis, ends[1]).end,
-                }
-                .ascending();
-                return killed
-                    .fits(self.blocks[block].size)
-                    .then(|| self.blocks[block].killed.push(killed))
-                    .ok_or("LSTART or LEND outside the block".into());
-            }
-            (_, Some(record)) if record.kind.name() == "MBCAVG" && zone.dimension == 3 => {
-                let opposite = record.tables[1]
-                    .iter()
-                    .chain(&record.sides[1..])
-                    .filter_map(|side| self.placed(side));
-                let opposite = opposite.take(record.tables[1].len().max(1)).collect();
-                self.mixers.push(Mixer {
-                    block,
-                    patch: self.blocks[block].patches.len(),
-                    path: boundary.path.clone(),
-                    opposite,
-                });
-                Condition::Slip { is_wall: false }
-            }
-            (_, Some(record)) => condition(record, scales)?,
-            (_, None) if boundary.node.label != "BC_t" => {
-                return Err("a connection whose points do not match".into());
-            }
-            (kind, None) => return Err(format!("the boundary type {kind}")),
+            (_, None) => return Ok(Some("a boundary that is no surface")),
+            (_, Some(face)) => face,
         };
+        if let setup::Condition::MixingPlane { donor } = boundary.condition {
+            let points = zone.points_in(own)?.into_iter().map(|point| self.terms.axis.place(point));
+            let meridional = points.map(|point| [Point::new(point.x, point.yz().norm(), 0.0); 2]);
+            let bounds = meridional
+                .reduce(|[low, high], [a, b]| [low.inf(&a), high.sup(&b)])
+                .unwrap_or_default();
+            self.mixers.push(Mixer {
+                block,
+                patch: self.blocks[block].patches.len(),
+                path: path.into(),
+                donor,
+                bounds,
+            });
+        }
+        let is_span = self.blocks[block].flat == Some(face.axis)
+            && boundary.condition != setup::Condition::SlipWall;
+        let condition = if is_span { &setup::Condition::Symmetry } else { &boundary.condition };
+        if let Some(problem) = self.terms.objection(condition, zone, own, face)? {
+            return Ok(Some(problem));
+        }
+        let (condition, profile) = self.terms.condition(condition, block, own, range);
         let kind = self.number(condition);
-        self.push(block, boundary.name(), Patch { range, face, kind });
-        Ok(())
+        self.push(block, &boundary.name, Patch { range, face, kind, profile });
+        Ok(None)
     }
 
     /// A boundary inside a block must have killed cells behind it, and flow must not meet killed cells without one.
@@ -260,14 +241,18 @@ impl Collector<'_> {
         }
     }
 
-    /// Parts that face each other, directly or through others, are one plane with two sides.
+    /// Parts that face each other, directly or through others, are one plane with two sides. A part
+    /// faces the nearest of its donor's, and those of its donor's row that it touches.
     fn pair_mixers(&mut self) {
         let mixers = std::mem::take(&mut self.mixers);
-        let range = |mixer: &Mixer| self.blocks[mixer.block].patches[mixer.patch].range;
+        let row = |block: usize| self.terms.setup.zones[block].row;
         let names = |a: &Mixer, b: &Mixer| {
-            a.opposite
-                .iter()
-                .any(|&(block, part)| block == b.block && range(b).overlap(part).is_some())
+            let of_donor =
+                mixers.iter().filter(|other| other.block == a.donor && !std::ptr::eq(*other, a));
+            let nearest = of_donor.min_by(|one, other| a.gap(one).total_cmp(&a.gap(other)));
+            let touches =
+                row(b.block) == row(a.donor) && row(a.block) != row(b.block) && a.gap(b) < 0.02;
+            touches || nearest.is_some_and(|own| std::ptr::eq(own, b))
         };
         let (mut sides, mut planes) = (vec![None; mixers.len()], 0);
         for first in 0..mixers.len() {

@@ -2,9 +2,9 @@
 
 use crate::case::blade::{Material, Part, Property, State};
 use crate::case::solid::structure_base;
-use crate::case::units::{INCH, POUND, PSI, RANKINE, SNAIL, ZERO_FAHRENHEIT};
 use crate::grid::Curve;
 use crate::tree::Node;
+use crate::units::{INCH, POUND, PSI, RANKINE, SNAIL, ZERO_FAHRENHEIT};
 use crate::{Error, Result};
 
 /// In lower case, without `_`, `-`, spaces or apostrophes.
@@ -91,12 +91,26 @@ fn curve(property: &Property, text: &str) -> Result<Curve> {
 }
 
 /// Changes the hot state's material, and any other state's own.
-pub(super) fn change(root: &mut Node, property: Property, text: &str) -> Result<String> {
+pub(super) fn change(
+    root: &mut Node,
+    property: Property,
+    text: &str,
+    system: crate::units::UnitSystem,
+) -> Result<String> {
     let curve = curve(&property, text)?;
-    let unit = units(&property)[0].0;
+
     let done = match &curve {
         Curve::Table(pairs) => format!("a table of {} temperatures", pairs.len()),
-        _ => format!("{} {unit}", curve.at(0.0) as f32),
+        _ => {
+            let shown = |&(name, factor, offset): &(&str, f64, f64)| {
+                format!("{} {name}", ((curve.at(0.0) - offset) / factor) as f32)
+            };
+            let is_si = |own: &&(&str, f64, f64)| {
+                ["GPa", "kg/m3", "/K", "K"].contains(&own.0)
+                    && system == crate::units::UnitSystem::Si
+            };
+            shown(units(&property).iter().find(is_si).unwrap_or(&units(&property)[0]))
+        }
     };
     structure_base(root);
     for state in State::ALL {

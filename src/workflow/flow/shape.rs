@@ -2,45 +2,31 @@
 
 use crate::Result;
 use crate::case::Zone;
-use crate::case::steps::Pointer;
-use crate::case::zone::GRID;
+use crate::case::flatness;
 use crate::grid::{Axis, Coordinates, Face, Range};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape {
     Solid,
-    /// One cell thick between parallel planes of symmetry, across the coordinate `normal`.
-    Slab {
-        axis: Axis,
-        normal: usize,
-    },
+    /// One cell thick along this direction, between parallel planes of symmetry.
+    Slab(Axis),
     /// A plane grid across the coordinate `normal`, which is given a depth of 1.
     Plane {
         normal: usize,
     },
 }
 
-/// The grid of the zone's last step.
-pub(crate) fn newest_grid(zone: &Zone) -> Result<String> {
-    Ok(Pointer::Grid.targets(zone.node)?.pop().flatten().unwrap_or(GRID.into()))
-}
-
 impl Shape {
     /// The inner error says why the solver cannot take the zone.
-    pub(super) fn of(zone: &Zone) -> Result<Result<Self, &'static str>> {
+    pub(super) fn of(zone: &Zone, grid: &str) -> Result<Result<Self, &'static str>> {
         if zone.dimension == 3 && zone.size().iter().all(|&count| count > 2) {
             return Ok(Ok(Self::Solid));
         }
         if zone.size()[..zone.dimension.max(2)].contains(&1) {
             return Ok(Err("a block without cells"));
         }
-        let (size, points) = (zone.size(), zone.coordinates_of(&newest_grid(zone)?)?);
-        let extent = |range: Range, d: usize| {
-            let along = || range.points().map(|at| points.point(at)[d]);
-            along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
-        };
-        let reach = (0..3).map(|d| extent(Range::whole(size), d)).fold(0.0, f64::max);
-        let is_level = |range: Range, d: usize| extent(range, d) <= 1e-7 * reach;
+        let (size, points) = (zone.size(), zone.coordinates_of(grid)?);
+        let is_level = |range: Range, d: usize| flatness::is_level(&points, range, d);
         if zone.dimension == 2 {
             let normal = [2, 1].into_iter().find(|&d| is_level(Range::whole(size), d));
             return Ok(normal
@@ -51,7 +37,8 @@ impl Shape {
         let slab = |axis: Axis| {
             let [low, high] = [false, true].map(|high| Face { axis, high }.range(size));
             let slips = boundaries.iter().filter(|boundary| {
-                ["BCSymmetryPlane", "BCWallInviscid"].contains(&boundary.kind())
+                // No gradient across one cell is plane flow too.
+                ["BCSymmetryPlane", "BCWallInviscid", "BCExtrapolate"].contains(&boundary.kind())
             });
             let normal = (0..3).find(|&d| is_level(low, d) && is_level(high, d))?;
             let is_straight = low.points().zip(high.points()).all(|(a, b)| {
@@ -61,7 +48,7 @@ impl Shape {
             let all_slip = [low, high].iter().all(|face| {
                 face.without(slips.clone().filter_map(|boundary| boundary.range())).is_empty()
             });
-            (is_straight && all_slip).then_some(Self::Slab { axis, normal })
+            (is_straight && all_slip).then_some(Self::Slab(axis))
         };
         Ok(Ok(Axis::ALL
             .into_iter()
@@ -70,17 +57,10 @@ impl Shape {
             .unwrap_or(Self::Solid)))
     }
 
-    pub(crate) fn normal(self) -> Option<usize> {
-        match self {
-            Self::Solid => None,
-            Self::Slab { normal, .. } | Self::Plane { normal } => Some(normal),
-        }
-    }
-
     pub(super) fn flat(self) -> Option<Axis> {
         match self {
             Self::Solid => None,
-            Self::Slab { axis, .. } => Some(axis),
+            Self::Slab(axis) => Some(axis),
             Self::Plane { .. } => Some(Axis::K),
         }
     }
@@ -89,14 +69,15 @@ impl Shape {
         zone.size().map(|count| count.max(2))
     }
 
-    /// The points of a box of the block, on the zone's newest grid.
-    pub(crate) fn points(self, zone: &Zone, range: Range) -> Result<Coordinates> {
-        let (grid, mut stored) = (newest_grid(zone)?, range);
+    /// The points of a box of the block.
+    pub(crate) fn points(self, zone: &Zone, grid: &str, range: Range) -> Result<Coordinates> {
+        let mut stored = range;
         if let Self::Plane { .. } = self {
             stored = range.at(Axis::K, 0);
         }
         let part =
-            Zone::of_any_type(zone.base, &zone.window(stored, &[&grid])?)?.coordinates_of(&grid)?;
+            Zone::of_any_type(zone.base, &zone.window(stored, &[grid, crate::case::zone::GRID])?)?
+                .coordinates_of(grid)?;
         let Self::Plane { normal } = self else { return Ok(part) };
         Ok(Coordinates::from_fn(range.size(), |[i, j, k]| {
             let mut point = part.point([i, j, 0]);

@@ -1,11 +1,11 @@
 //! Gives faces, ranges or families a boundary type.
 
 use super::target::{Content, Existing, Target, Wanted, replace};
+use crate::case::setup::Setup;
 use crate::case::zone;
 use crate::convert::records;
-use crate::convert::reference::Reference;
 use crate::formats::boundata::Kind;
-use crate::formats::input::Input;
+
 use crate::grid::Range;
 use crate::tree::Node;
 use crate::{Error, Result};
@@ -20,7 +20,7 @@ const WORDS: [(&[&str], [&str; 2]); 5] = [
 ];
 
 /// What the type named `text` is on a block; `None` for `none`.
-fn content(text: &str, block: usize, dimension: usize, input: &Input) -> Result<Option<Content>> {
+fn content(text: &str, block: usize, dimension: usize, setup: &Setup) -> Result<Option<Content>> {
     let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     if is(&["none"]) {
         return Ok(None);
@@ -35,9 +35,9 @@ fn content(text: &str, block: usize, dimension: usize, input: &Input) -> Result<
     let kind = Kind::from_name(&name.to_uppercase()).ok_or_else(|| {
         Error::usage(format!("{text:?} is no boundary type"), "write wall, slip, symmetry, inlet, exit, farfield, none, or an ADPAC type such as EXITT")
     })?;
-    let reference = Reference::of(input);
     let record =
-        records::with_defaults(kind, &reference, reference.rpm(input, block)).ok_or_else(|| {
+        records::with_defaults(kind, setup, crate::units::rpm_of_rate(setup.zones[block].rate()))
+            .ok_or_else(|| {
             let problem = format!(
                 "{} needs a second side, a table or values that have no default",
                 kind.name()
@@ -47,16 +47,17 @@ fn content(text: &str, block: usize, dimension: usize, input: &Input) -> Result<
                 "list it in a boundata and import that; `mda-cgns connect` finds patches",
             )
         })?;
-    Ok(Some(Content::Record(record)))
+    Ok(Some(Content::Record(record, None)))
 }
 
-pub(super) fn assign(
+pub(crate) fn assign(
     root: &mut Node,
-    input: &Input,
     target: &Target,
     kind: &str,
+    system: crate::units::UnitSystem,
 ) -> Result<String> {
-    let (old, next) = target.existing(root, input)?;
+    let setup = &Setup::read(root)?;
+    let (old, next) = target.existing(root, setup)?;
     let zones = zone::flow_zones(root)?;
     let mut places: Vec<(usize, Range)> = vec![];
     if let Target::Planes(planes) = target {
@@ -93,16 +94,24 @@ pub(super) fn assign(
     }
     let (count, mut described) = (places.len(), "no boundary".to_owned());
     for (block, range) in places {
-        let Some(mut content) = content(kind, block, zones[block].dimension, input)? else {
+        let Some(mut content) = content(kind, block, zones[block].dimension, setup)? else {
             continue;
         };
         let heir_of: Option<&Existing> =
             old.iter().find(|old| (old.block, old.range) == (block, range));
         described = match &mut content {
-            Content::Record(record) => {
+            Content::Record(record, condition) => {
                 keep_values(record, heir_of);
-                let values =
-                    record.values.iter().map(|(name, value)| format!(", {name} = {value}"));
+                let same = heir_of.filter(|old| {
+                    old.record.as_ref() == Some(record) && !old.condition.facts(0.0).is_empty()
+                });
+                *condition = same.map(|old| old.condition.clone());
+                let values = record.values.iter().map(|&(name, value)| {
+                    format!(
+                        ", {name} = {}",
+                        super::values::show(name, value, record.kind, setup, system)
+                    )
+                });
                 record.kind.name().to_owned() + &values.collect::<String>()
             }
             _ => "symmetry plane".into(),
@@ -112,7 +121,8 @@ pub(super) fn assign(
             .and_then(|old| old.family.clone().filter(|family| !records::is_type_family(family)));
         wanted.push(Wanted { block, range, content, family, heir_of: heir_of.cloned() });
     }
-    replace(root, input, &old, wanted, next)?;
+    replace(root, setup, &old, wanted, next)?;
+    setup.note_changed(root);
     Ok(format!("{described} on {count} {}", if count == 1 { "range" } else { "ranges" }))
 }
 
