@@ -23,16 +23,16 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "INCHES", value_parser = quantity::inches)]
     amplitude: Option<f64>,
     /// The inter-blade phase angle: each blade's lead, right-handed about +x [default: the mode's own]
-    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees)]
+    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees, allow_hyphen_values = true)]
     phase: Option<f64>,
     /// That angle as a number of waves round the annulus
     #[arg(long, value_name = "N")]
     nodal_diameter: Option<i32>,
     /// The moment in the mode's cycle, after that of its largest motion [default: 0]
-    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees)]
+    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees, allow_hyphen_values = true)]
     instant: Option<f64>,
     /// Turn the tip towards the axial direction by this angle, with no structure
-    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees)]
+    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees, allow_hyphen_values = true)]
     untwist: Option<f64>,
     #[command(flatten)]
     structure: map::Structure,

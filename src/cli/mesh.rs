@@ -21,13 +21,13 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "NI,NJ,NK", value_parser = size)]
     size: Option<[usize; 3]>,
     /// The height of the first cell on a wall [default: for y+ = 40 at its centre]
-    #[arg(long, value_name = "INCHES", value_parser = quantity::inches, allow_negative_numbers = true)]
+    #[arg(long, value_name = "INCHES", value_parser = quantity::inches, allow_hyphen_values = true)]
     wall_spacing: Option<f64>,
     /// The stretch of the hub that turns, in inches [default: the blade's, with a small margin]
     #[arg(long, value_name = "X1,X2|all|none", value_parser = stretch, allow_hyphen_values = true)]
     rotating_hub: Option<RotatingHub>,
     /// The gap between tip and casing; 0 gives one block [default: the case's]
-    #[arg(long, value_name = "INCHES", value_parser = quantity::inches, allow_negative_numbers = true)]
+    #[arg(long, value_name = "INCHES", value_parser = quantity::inches, allow_hyphen_values = true)]
     tip_gap: Option<f64>,
     /// Replace an earlier mesh even if it has solutions, which are lost
     #[arg(long)]

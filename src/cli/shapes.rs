@@ -32,7 +32,7 @@ pub(super) struct ColdToWarm {
     /// The case file, which holds a blade and its material
     case: PathBuf,
     /// The speed [default: the case's]
-    #[arg(long, value_name = "N", value_parser = quantity::rpm, allow_negative_numbers = true)]
+    #[arg(long, value_name = "N", value_parser = quantity::rpm, allow_hyphen_values = true)]
     rpm: Option<f64>,
     /// The static pressure at the exit's hub [default: a throttle like the design point's]
     #[arg(long, value_name = "PSI", value_parser = quantity::psi, conflicts_with = "mass_flow")]

@@ -59,7 +59,7 @@ pub(super) struct Flow {
     #[arg(long)]
     reynolds: Option<f64>,
     /// The far field's angle of attack
-    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees, allow_negative_numbers = true)]
+    #[arg(long, value_name = "DEGREES", value_parser = quantity::degrees, allow_hyphen_values = true)]
     alpha: Option<f64>,
     /// [default: single, where it gives the same answer]
     #[arg(long, value_parser = one_of([("single", false), ("double", true)]))]

@@ -32,7 +32,7 @@ pub(super) struct Arguments {
     #[arg(long, visible_alias = "size", value_name = "CHORD,THICKNESS,SPAN", value_parser = elements)]
     elements: Option<[usize; 3]>,
     /// The speed for this run alone [default: the case's]
-    #[arg(long, value_name = "N", value_parser = quantity::rpm, allow_negative_numbers = true)]
+    #[arg(long, value_name = "N", value_parser = quantity::rpm, allow_hyphen_values = true)]
     rpm: Option<f64>,
     /// Pressure and temperature from the flow, from adpac.ansys, or none [default: the first that the case has]
     #[arg(long, value_parser = one_of(LOADS))]

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::case::solid::{DISPLACEMENT, FaceSet, Mode, Solid};
 use crate::formats::calculix::frd::{self, Nodal};
 use crate::formats::calculix::inp;
+pub(crate) use crate::formats::calculix::loads::write as write_loads;
 use crate::formats::calculix::model::Mesh;
 use crate::formats::text;
 use crate::grid::Point;

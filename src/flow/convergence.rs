@@ -122,14 +122,23 @@ pub(super) fn has_stalled(history: &[Readings]) -> bool {
     now > 0.9 * before && (LEAST_WINDOW / 2..3 * LEAST_WINDOW / 2).contains(&rises)
 }
 
-/// Whether one end of a machine has long passed next to nothing of the flow that it once had.
-pub(super) fn has_collapsed(history: &[Readings]) -> bool {
+/// Whether one end of a machine has passed next to nothing of the flow that it once had, for so many cycles.
+fn has_passed_nothing(history: &[Readings], cycles: usize) -> bool {
     let through = |own: &Readings| own.inlet.mass_flow.min(own.exit.mass_flow);
     let most =
         history.iter().map(|own| own.inlet.mass_flow.max(own.exit.mass_flow)).fold(0.0, f64::max);
-    history
-        .last_chunk::<LEAST_WINDOW>()
-        .is_some_and(|recent| recent.iter().all(|own| through(own) < 0.05 * most))
+    let recent = history.len().checked_sub(cycles).map(|start| &history[start..]);
+    recent.is_some_and(|recent| recent.iter().all(|own| through(own) <= 0.05 * most))
+}
+
+pub(super) fn has_collapsed(history: &[Readings]) -> bool {
+    has_passed_nothing(history, LEAST_WINDOW)
+}
+
+/// Whether a run that has just blown up had lost its flow while it was still sound.
+pub(super) fn collapsed_first(history: &[Readings]) -> bool {
+    let sound = history.iter().rposition(|own| !is_wild(own)).map_or(0, |last| last + 1);
+    has_passed_nothing(&history[..sound], 1)
 }
 
 /// Whether the cells' mass is, on the whole, further out of balance than at any sound start.

@@ -19,6 +19,8 @@ const KEEP_EVERY: usize = 20;
 /// The cycles over which a start from a uniform flow reaches its full time step.
 const RAMP: usize = 40;
 const MOST_COARSE_CYCLES: usize = 200;
+/// Against a smaller share of the inlet's total pressure, a flow passes whatever the rotor does.
+const LEAST_RISE: f64 = 0.8;
 /// Where PRELAX does not give it. A wave takes some tens of cycles to answer, and more would overshoot.
 const STEERING_GAIN: f64 = 0.05;
 
@@ -249,9 +251,13 @@ impl<T: Real> Run<'_, T> {
             if convergence::is_lost(&self.progress.history[kept_at..], &readings) {
                 let cell = readings::worst_cell(&self.grids.levels[depth], &self.grids.shared)
                     .unwrap_or_default();
+                let has_stalled =
+                    self.is_compressor() && convergence::collapsed_first(&self.progress.history);
                 self.grids.recover(depth, self.role(depth, cycle));
                 self.progress.history.truncate(kept_at);
-                if self.retries == 0 {
+                if self.retries == 0 && has_stalled {
+                    return Ok(Ending::Stalled);
+                } else if self.retries == 0 {
                     return Ok(Ending::Diverged((
                         cell.0,
                         std::array::from_fn(|d| self.topologies[depth].lines[cell.0][d][cell.1[d]]),
@@ -280,7 +286,8 @@ impl<T: Real> Run<'_, T> {
                 damped = true;
             }
             self.progress.seconds += clock.elapsed().as_secs_f64();
-            if is_last && self.is_machine() && convergence::has_collapsed(&self.progress.history) {
+            if is_last && self.is_compressor() && convergence::has_collapsed(&self.progress.history)
+            {
                 return Ok(Ending::Stalled);
             }
             if self.is_done(is_last) {
@@ -300,12 +307,21 @@ impl<T: Real> Run<'_, T> {
         Ok(Ending::OutOfCycles)
     }
 
-    /// Whether a rotor stands between an inlet and an exit.
-    fn is_machine(&self) -> bool {
+    /// Whether a rotor has to hold the pressure of an exit.
+    fn is_compressor(&self) -> bool {
         let problem = self.grids.shared.problem;
+        let inlet = problem.conditions.iter().find_map(|own| match own {
+            Condition::Inlet { inflow, .. } => Some(inflow.totals[0]),
+            _ => None,
+        });
+        let is_above = |own: &Condition| match own {
+            Condition::Exit { pressure, flow, .. } => {
+                flow.is_some() || inlet.is_some_and(|total| *pressure > LEAST_RISE * total)
+            }
+            _ => false,
+        };
         problem.blocks.iter().any(|block| block.rate != 0.0)
-            && problem.conditions.iter().any(|own| matches!(own, Condition::Inlet { .. }))
-            && problem.conditions.iter().any(|own| matches!(own, Condition::Exit { .. }))
+            && problem.conditions.iter().any(is_above)
     }
 
     fn targets(&self) -> impl Iterator<Item = (usize, FlowTarget, f64)> {

@@ -2,6 +2,9 @@
 
 use crate::units::STANDARD_DAY;
 
+/// A smaller share of the total temperature is rounding, and no work.
+const LEAST_WORK: f64 = 1e-6;
+
 /// The ratios of total pressure and total temperature from inlet to exit.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Change {
@@ -13,7 +16,8 @@ pub(crate) struct Change {
 impl Change {
     /// A compressor's ideal over actual, or a turbine's actual over ideal, if both have one sign.
     fn efficiency(ideal: f64, actual: f64) -> Option<f64> {
-        (ideal * actual > 0.0).then(|| if actual > 0.0 { ideal / actual } else { actual / ideal })
+        (ideal * actual > 0.0 && actual.abs() > LEAST_WORK)
+            .then(|| if actual > 0.0 { ideal / actual } else { actual / ideal })
     }
 
     /// (PR^((gamma - 1) / gamma) - 1) / (TR - 1) for a compressor.
@@ -55,7 +59,9 @@ mod tests {
         assert_eq!(change(0.25, 0.625).adiabatic(), Some(0.75));
         assert_eq!(change(4.0, 4.0).polytropic(), Some(0.5));
         assert_eq!(change(0.0625, 0.5).polytropic(), Some(0.5));
-        for (pressure, temperature) in [(0.9, 1.02), (1.001, 0.98), (f64::NAN, 1.2)] {
+        for (pressure, temperature) in
+            [(0.9, 1.02), (1.001, 0.98), (f64::NAN, 1.2), (1.0 + 1e-9, 1.0 + 1e-9)]
+        {
             assert_eq!(change(pressure, temperature).adiabatic(), None);
         }
     }

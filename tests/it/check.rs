@@ -82,7 +82,7 @@ fn archived_bytes_or_arrays_that_changed() {
     let found = findings(|root| {
         let part = root.get_mut("Archive/File0001/Bytes/Part000001").unwrap();
         *part = part.clone().with_text("other");
-        change_values(within(root, "p3drel/MomentumX"), |values| values[0] += 1.0);
+        change_values(within(root, "p3drel/RotatingMomentumX"), |values| values[0] += 1.0);
     });
     assert_eq!(found.len(), 2);
     assert_finds(&found, &["checksum /Archive/File0001", "notes.txt"]);

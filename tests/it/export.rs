@@ -81,7 +81,7 @@ print(b.GetBounds()[1], b.GetPointData().GetArray('Density').GetRange()[1])";
         numbers(&root, &format!("Flow/Block0001/{path}")).into_iter().fold(f64::MIN, f64::max)
     };
     let dialects = [
-        (&["--encoding", "text"][..], "r.BinaryFileOff()"),
+        (&["--encoding", "text", "--stored-values"][..], "r.BinaryFileOff()"),
         (&["--encoding", "stream", "--byte-order", "big"], "r.SetByteOrderToBigEndian()"),
         (
             &["--precision", "double", "--iblank", "yes"],
@@ -100,7 +100,9 @@ print(b.GetBounds()[1], b.GetPointData().GetArray('Density').GetRange()[1])";
         let read: Vec<f64> =
             output.stdout.split_whitespace().map(|word| word.parse().unwrap()).collect();
         assert_near(read[0], largest("GridCoordinates/CoordinateX"), 1e-6);
-        assert_near(read[1], largest("restart.new/Density"), 0.02);
+        // The case's numbers are over the total density, and PLOT3D's over that of the stream at Mach 0.42.
+        let over_stream = if flags.contains(&"--stored-values") { 1.0 } else { 1.0906 };
+        assert_near(read[1], over_stream * largest("restart.new/Density"), 0.02);
     }
     assert_says(
         &sandbox.run(&["export", "case.cgns", "-o", "x", "--encoding", "text"]).exited(2).stderr,

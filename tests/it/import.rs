@@ -159,7 +159,10 @@ fn set_gives_a_bare_restart_its_reference_values() {
     sandbox.write("in/fan.restart.old", restart(&[SIZE], [0.5, 0.0, 0.1]));
     assert_says(&import(&sandbox, &[]).stderr, &["defaults for DIAM=1, PREF=2116.22", "--set"]);
     let output = import(&sandbox, &["--set", "pref=1000", "--set", "TREF=500", "--set", "DIAM=2"]);
-    assert_eq!(output.stderr, "");
+    assert!(
+        output.stderr.contains("TREF = 500 R") && !output.stderr.contains("warning"),
+        "{output:?}"
+    );
     let root = root(&sandbox);
     let scale = |array: &str| numbers(&root, &format!("Flow/Block0001/{array}/DataConversion"))[0];
     assert_eq!(

@@ -265,7 +265,8 @@ fn bad_input_is_refused_and_the_case_is_unchanged() {
     let sandbox = imported(&good);
     refused(&sandbox, &["--tip-gap", "5"], 1, "not less than the span");
     refused(&sandbox, &["--tip-gap", "-1"], 2, "tip gap cannot be");
-    refused(&sandbox, &["--wall-spacing", "nan"], 2, "wall spacing cannot be");
+    refused(&sandbox, &["--wall-spacing", "nan"], 2, "expected a length");
+    refused(&sandbox, &["--wall-spacing", "-1mm"], 2, "wall spacing cannot be");
     refused(&sandbox, &["--size", "124,53,45"], 2, "the nearest is 125,53,45");
     refused(&sandbox, &["--size", "4001,4001,4001"], 2, "ask for fewer");
     refused(&sandbox, &["--set", "NBLD=31"], 2, "30 blades");

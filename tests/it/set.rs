@@ -35,14 +35,15 @@ fn count_nodes(node: &Node) -> usize {
 }
 
 fn pressure(sandbox: &Sandbox) -> f64 {
-    numbers(&root(sandbox), "Flow/ReferenceState/Pressure")[0]
+    numbers(&root(sandbox), "Flow/ReferenceState/PressureStagnation")[0]
 }
 
 #[test]
 fn keywords_and_values_are_replaced_and_the_originals_stay() {
     let sandbox = imported("stage");
-    let before = (count_nodes(&root(&sandbox)), records(&sandbox));
-    set(&sandbox, &["PREF=1000", "PEXIT=1.5"]);
+    let first = records(&sandbox);
+    set(&sandbox, &["PREF=1000", "PEXIT=1.5", "RPM(1)=100"]);
+    let before = (count_nodes(&root(&sandbox)), first);
     set(&sandbox, &["pref=1500", "Exit.PEXIT=1.25", "rpm(1)=60"]);
     let (root, after) = (root(&sandbox), records(&sandbox));
     assert_eq!(count_nodes(&root), before.0);
@@ -56,8 +57,11 @@ fn keywords_and_values_are_replaced_and_the_originals_stay() {
     let changed: Vec<&Record> =
         after.iter().zip(&before.1).filter(|(new, old)| new != old).map(|pair| pair.0).collect();
     assert_eq!(
-        changed.iter().map(|record| record.value("PEXIT")).collect::<Vec<_>>(),
-        [Some(1.25)]
+        changed
+            .iter()
+            .map(|record| record.value("PEXIT").or(record.value("RPMWALL")))
+            .collect::<Vec<_>>(),
+        [60.0, 60.0, 60.0, 1.25].map(Some)
     );
     let exit = node(&root, "Flow/Block0003/ZoneBC")
         .children
@@ -244,7 +248,8 @@ fn of_two_at_once_each_is_done_or_refused() {
         let outputs = ["PREF", "TREF"].map(spawn).map(|child| child.wait_with_output().unwrap());
         for (output, name) in outputs.iter().zip(["Pressure", "Temperature"]) {
             assert_eq!(
-                numbers(&root(&sandbox), &format!("Flow/ReferenceState/{name}"))[0] == value,
+                numbers(&root(&sandbox), &format!("Flow/ReferenceState/{name}Stagnation"))[0]
+                    == value,
                 output.status.success()
             );
             assert!(

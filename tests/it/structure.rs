@@ -374,7 +374,7 @@ fn bad_input_is_refused_and_the_case_is_unchanged() {
 
     let sandbox = titanium(&row);
     refused(&sandbox, &["--rpm", "1e6"], 1, "a load step did not converge");
-    refused(&sandbox, &["--rpm", "nan"], 2, "speed cannot be");
+    assert!(sandbox.run(&small(&["--rpm", "nan"])).exited(2).stderr.contains("expected a speed"));
     refused(&sandbox, &["--set", "PRXY=0.5"], 2, "below 0.5");
     refused(&sandbox, &["--set", "EX=110 bananas"], 2, "GPa");
     refused(&sandbox, &["--shape", "cold"], 1, "--shape hot");

@@ -476,11 +476,17 @@ impl<'a, 'b> Values<'a, 'b> {
             (0..places).any(|at| vector(stem, at).is_some_and(|own| own.norm() > 1e-9))
         });
         if let Some(stem) = stem.filter(|stem| is_cylindrical(stem)) {
-            let mut axial = (0..3).filter(|&d| part(stem, ["X", "Y", "Z"][d]).is_some());
-            if axial.any(|d| d != axis.direction.iamax()) {
-                return Err(refusal(format!(
-                    "cylindrical parts of {stem} about another axis than {axis}"
-                )));
+            let axial: Vec<usize> =
+                (0..3).filter(|&d| part(stem, ["X", "Y", "Z"][d]).is_some()).collect();
+            match axial[..] {
+                [_, _, ..] => {
+                    return Err(refusal(format!("both Cartesian and cylindrical parts of {stem}")));
+                }
+                [d] if d != axis.direction.iamax() => self.reader.remark(format!(
+                    "{stem}{} stands beside cylindrical parts, and is taken along the axis {axis}",
+                    ["X", "Y", "Z"][d]
+                )),
+                _ => {}
             }
         }
         let (mut streams, mut levels, mut leans_on_mach) = (vec![], vec![], false);

@@ -5,6 +5,7 @@ use super::writer::{conversion_node, own_units};
 use super::{Condition, Fact, SETUP, Setup, Writer, equations, frames, put_condition, reference};
 use crate::Result;
 use crate::case::nodes::{descriptor, exponents, group, reals, word};
+use crate::case::state;
 use crate::case::units::{self, Scale};
 use crate::case::{layout, motion, solved_at, zone};
 use crate::tree::Node;
@@ -222,6 +223,8 @@ fn annotate(node: &mut Node, inherited: &str, scale: &Scale) {
     let own = node.get("DataClass").and_then(|class| class.text().ok());
     let class = own.as_deref().unwrap_or(inherited);
     match units::powers(&node.name).filter(|_| node.label == "DataArray_t") {
+        // cgnscheck objects to exponents on a name that it does not know, unless there is a scale.
+        Some(_) if node.name == state::RELATIVE_ENERGY && class.contains("Unknown") => {}
         Some(powers) if class.ends_with("Dimensional") => {
             node.put(exponents(powers));
             if class == "NormalizedByDimensional" {

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::meaning::Site;
+use super::meaning::{Site, meaning};
 use super::{PATCH, sides, wording};
 use crate::Result;
 use crate::case::nodes::descriptor;
-use crate::case::setup::{BoundarySetup, Setup};
+use crate::case::setup::{BoundarySetup, Condition, Setup};
 use crate::case::{Connection, Zone, damaged, layout, zone};
 use crate::convert::blocks::Blocks;
 use crate::formats::boundata::{self, Kind, Record};
@@ -69,12 +69,13 @@ fn of_boundary(
         Site { setup, blocks, block, range, face: own.face },
     );
     let condition = own.condition.clone().moved(|values| values.on_vertices(range));
-    let record = wording::record(
-        &condition,
-        carried.map(|record| moved(record, Some(side), blocks)),
-        side,
-        &site,
-    )?;
+    let carried = carried.map(|record| moved(record, Some(side), blocks));
+    // A record without a meaning here stays, until its boundary is given values.
+    let said = carried.as_ref().map(|record| meaning(record, &site)).transpose()?;
+    if said.is_some_and(|said| said.0 == Condition::Other) && !own.assumed.is_empty() {
+        return Ok((carried, true));
+    }
+    let record = wording::record(&condition, carried, side, &site)?;
     let has_values = !condition.facts(0.0).is_empty();
     let is_exact = record
         .as_ref()

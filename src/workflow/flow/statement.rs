@@ -130,13 +130,13 @@ impl Lines {
                 ));
                 "exit"
             }
-            Condition::Far { mach, .. } => {
+            Condition::Far { mach, is_fixed, .. } => {
                 parts.push((
                     "Mach number",
                     format!("Mach {}", self.show(mach, Quantity::Ratio)),
                     lacks(Fact::Mach),
                 ));
-                "far field"
+                if *is_fixed { "fixed stream" } else { "far field" }
             }
             Condition::Inlet { .. } => "inlet",
             _ => return,

@@ -5,7 +5,7 @@ use super::{Coupling, LoadUnits, MappedLoads};
 use crate::Result;
 use crate::case::blade::STRUCTURE;
 use crate::case::solid;
-use crate::formats::calculix;
+
 use crate::grid::Point;
 use crate::transfer::Weights;
 use crate::tree::Node;
@@ -28,7 +28,7 @@ impl MappedLoads {
             self.forces.iter().map(|&force| Point::from(force) / newtons).collect();
         let temperatures: Vec<f64> =
             self.temperatures.iter().map(|value| value / kelvins - zero).collect();
-        calculix::loads::write(&self.node_ids, &forces, &temperatures, name)
+        crate::convert::solid::write_loads(&self.node_ids, &forces, &temperatures, name)
     }
 }
 
