@@ -2,6 +2,7 @@
 
 mod altered;
 mod boundaries;
+mod earlier;
 mod operating;
 mod tip_gap;
 
@@ -212,7 +213,8 @@ fn read_blade(root: &Node) -> Result<(Shape, Conditions)> {
 }
 
 /// Leaves a flow base without a grid, whose set-up has the blade's values for what it lacked.
-fn clear(root: &mut Node, conditions: &Conditions, warnings: &mut Vec<String>) -> Result<()> {
+/// Returns the set-up that it had.
+fn clear(root: &mut Node, conditions: &Conditions, warnings: &mut Vec<String>) -> Result<Setup> {
     design::restore(root)?;
     adpac::ensure_setup(root)?;
     // Without a grid, the speed has its home in the text.
@@ -223,16 +225,17 @@ fn clear(root: &mut Node, conditions: &Conditions, warnings: &mut Vec<String>) -
     for base in root.children.iter_mut().filter(|base| layout::is_ours(base)) {
         base.children.retain(|node| node.label != "BaseIterativeData_t");
     }
+    let earlier = old.clone();
     old.zones.clear();
     operating::fill(&mut old, conditions);
-    old.write_anew(root)
+    old.write_anew(root).map(|()| earlier)
 }
 
 fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str, voice: &Voice) -> Result<Meshed> {
     let (mut warnings, system) = (vec![], voice.system(root));
     let designed = read_blade(root)?.1;
     verify_replaceable(root, options.force)?;
-    clear(root, &designed, &mut warnings)?;
+    let earlier = clear(root, &designed, &mut warnings)?;
     let (gaps, others): (Vec<_>, Vec<_>) =
         options.settings.iter().cloned().partition(|own| is_tip_gap(&own.0));
     let (early, late): (Vec<_>, Vec<_>) =
@@ -294,7 +297,9 @@ fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str, voice: &Voice) -
     let gives_exit = |(key, _): &(String, String)| {
         ["PEXIT", "EXIT_PRESSURE"].iter().any(|name| key.to_ascii_uppercase().ends_with(name))
     };
-    if conditions.exit_pressure.is_none() && !late.iter().any(gives_exit) {
+    if conditions.exit_pressure.or(earlier.exit_pressure()).is_none()
+        && !late.iter().any(gives_exit)
+    {
         let (share, value) = (
             exit_pressure / setup.reference.total_pressure,
             system.show(exit_pressure, crate::units::Quantity::Pressure),
@@ -315,6 +320,7 @@ fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str, voice: &Voice) -
     };
     setup.zones = vec![own; points.len()];
     let names = write_flow(root, &points, &layout, &setup, &mut warnings)?;
+    warnings.extend(earlier::carry_over(root, &earlier)?);
     adpac::fit_to_grid(root, points.len(), name)?;
     adpac::refresh(root)?;
     echoes.extend(settings::apply(root, &late, system)?);

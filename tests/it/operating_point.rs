@@ -111,6 +111,28 @@ fn changes_are_echoed_with_units_and_likely_slips_are_named() {
 }
 
 #[test]
+fn a_new_grid_keeps_the_boundary_values_or_says_which_it_cannot() {
+    let sandbox = meshed_fan(&[]);
+    sandbox.ok(&[
+        "set",
+        "case.cgns",
+        "inlet_total_pressure=3bar",
+        "mass_flow=70kg/s",
+        "inlet_swirl=10",
+        "Blade.TWALL=600",
+        "Casing.RPMWALL=50",
+    ]);
+    let said = sandbox.ok(&["mesh", "case.cgns", "--size", "53,21,17"]).stderr;
+    assert_eq!(said, "warning: what was set on Casing does not fit the new grid; set it again\n");
+    let conditions =
+        sandbox.run(&["solve", "flow", "case.cgns", "--cycles", "1", "--units", "si"]).stderr;
+    assert_says(
+        &conditions,
+        &["total pressure 300000 Pa", "steered to 70 kg/s", "-0.1736 tangential", "at 333.333 K"],
+    );
+}
+
+#[test]
 fn people_see_the_units_that_they_ask_for() {
     let sandbox = meshed_fan(&["--tip-gap", "2.032mm"]);
     assert_says(&sandbox.ok(&["info", "case.cgns"]).stdout, &["tip gap 0.08 in"]);

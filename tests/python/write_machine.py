@@ -19,9 +19,24 @@ def choose(name, *options):
     return choices[name]
 
 
-SIZES = dict(Kilogram=1, Gram=1e-3, Slug=14.593902937206, PoundMass=0.45359237, Meter=1,
-             Centimeter=1e-2, Millimeter=1e-3, Foot=0.3048, Inch=0.0254, Second=1, Kelvin=1,
-             Celsius=1, Rankine=5 / 9, Fahrenheit=5 / 9, Radian=1, Degree=np.pi / 180)
+SIZES = dict(
+    Kilogram=1,
+    Gram=1e-3,
+    Slug=14.593902937206,
+    PoundMass=0.45359237,
+    Meter=1,
+    Centimeter=1e-2,
+    Millimeter=1e-3,
+    Foot=0.3048,
+    Inch=0.0254,
+    Second=1,
+    Kelvin=1,
+    Celsius=1,
+    Rankine=5 / 9,
+    Fahrenheit=5 / 9,
+    Radian=1,
+    Degree=np.pi / 180,
+)
 ZEROS = dict(Celsius=273.15, Fahrenheit=459.67 * 5 / 9)
 LENGTH, ANGLE, TEMPERATURE = (0, 1, 0, 0, 0), (0, 0, 0, 0, 1), (0, 0, 0, 1, 0)
 PRESSURE, DENSITY, SPEED = (1, -1, -2, 0, 0), (1, -3, 0, 0, 0), (0, 1, -1, 0, 0)
@@ -44,10 +59,13 @@ def node(parent, name, label, value=None):
 
 
 def some_units(name):
-    return [choose(name + " mass", "Kilogram", "Gram", "Slug", "PoundMass"),
-            choose(name + " length", "Meter", "Centimeter", "Millimeter", "Foot", "Inch"), "Second",
-            choose(name + " temperature", "Kelvin", "Celsius", "Rankine", "Fahrenheit"),
-            choose(name + " angle", "Radian", "Degree")]
+    return [
+        choose(name + " mass", "Kilogram", "Gram", "Slug", "PoundMass"),
+        choose(name + " length", "Meter", "Centimeter", "Millimeter", "Foot", "Inch"),
+        "Second",
+        choose(name + " temperature", "Kelvin", "Celsius", "Rankine", "Fahrenheit"),
+        choose(name + " angle", "Radian", "Degree"),
+    ]
 
 
 def put_units(parent, units):
@@ -60,7 +78,9 @@ def array(parent, name, si, powers, units, single=False, form=None):
     form = form or choose(name, "inherited", "own units", "normalised")
     units = some_units(name) if form == "own units" else units
     zero = ZEROS.get(units[3], 0) if powers == TEMPERATURE and "Law" not in name else 0
-    value = (np.array(si, float) - zero) / np.prod([SIZES[u] ** p for u, p in zip(units, powers, strict=True)])
+    value = (np.array(si, float) - zero) / np.prod(
+        [SIZES[u] ** p for u, p in zip(units, powers, strict=True)]
+    )
     scale, offset = 2.5, (0.25 * np.mean(value) if powers in (PRESSURE, TEMPERATURE) else 0)
     value = (value - offset) / scale if form == "normalised" else value
     made = node(parent, name, "DataArray_t", value.astype(np.float32 if single else float))
@@ -72,7 +92,12 @@ def array(parent, name, si, powers, units, single=False, form=None):
 
 
 def ratio(parent, name, value):
-    node(node(parent, name, "DataArray_t", value), "DataClass", "DataClass_t", "NondimensionalParameter")
+    node(
+        node(parent, name, "DataArray_t", value),
+        "DataClass",
+        "DataClass_t",
+        "NondimensionalParameter",
+    )
 
 
 def turn(axis, angle):
@@ -87,8 +112,12 @@ frame = np.array([axis, outwards, np.cross(axis, outwards)])
 frame /= np.linalg.norm(frame, axis=1)[:, None]
 
 size, pitch = (17, 9, 9), 2 * np.pi / BLADES
-theta, r, x = np.meshgrid(np.linspace(0, pitch, size[2]), np.linspace(0.2, 0.26, size[1]),
-                          np.linspace(0, 0.16, size[0]), indexing="ij")
+theta, r, x = np.meshgrid(
+    np.linspace(0, pitch, size[2]),
+    np.linspace(0.2, 0.26, size[1]),
+    np.linspace(0, 0.16, size[0]),
+    indexing="ij",
+)
 theta = theta - 2.5 * x
 arm = np.stack([x, r * np.cos(theta), r * np.sin(theta)], -1) @ frame
 
@@ -120,6 +149,7 @@ array(spin, "RotationRateVector", RATE * axis, (0, 0, -1, 0, 1), units, single=T
 
 owner, units = owners[choose("equations", "base", "zone")]
 equations = node(owner, "FlowEquationSet", "FlowEquationSet_t")
+node(equations, "EquationDimension", '"int"', 3)
 node(equations, "GoverningEquations", "GoverningEquations_t", "NSLaminar")
 gas = node(equations, "GasModel", "GasModel_t", "Ideal")
 heats = dict(IdealGasConstant=CONSTANT, SpecificHeatPressure=CONSTANT * GAMMA / (GAMMA - 1))
@@ -153,8 +183,13 @@ def boundary(name, kind, place, **values):
         array(data, key, value, powers, base_units if on_family else zone_units)
 
 
-boundary("In", "BCInflowSubsonic", (0, 0), PressureStagnation=(3e5, PRESSURE),
-         TemperatureStagnation=(350.0, TEMPERATURE))
+boundary(
+    "In",
+    "BCInflowSubsonic",
+    (0, 0),
+    PressureStagnation=(3e5, PRESSURE),
+    TemperatureStagnation=(350.0, TEMPERATURE),
+)
 boundary("Out", "BCOutflowSubsonic", (0, 1), Pressure=(2.75e5, PRESSURE))
 boundary("Hub", "BCWallViscousIsothermal", (1, 0), Temperature=(400.0, TEMPERATURE))
 boundary("Casing", "BCWallInviscid", (1, 1))
@@ -179,12 +214,19 @@ for along in ((1, 5), (13, 17)):
 
 # An axial stream of 100 m/s whose swirl is a tenth of the blades' speed.
 solution = node(zone, "Flow", "FlowSolution_t")
-density, pressure, blade_speed = np.full(r.shape, 4.3), np.full(r.shape, 2.75e5), np.cross(RATE * axis, arm)
+density, pressure, blade_speed = (
+    np.full(r.shape, 4.3),
+    np.full(r.shape, 2.75e5),
+    np.cross(RATE * axis, arm),
+)
 velocity = 100 * axis + 0.1 * blade_speed
 array(solution, "Density", density, DENSITY, zone_units)
 array(solution, "Pressure", pressure, PRESSURE, zone_units)
-vectors = dict(Momentum=(4.3 * velocity, (1, -2, -1, 0, 0)), Velocity=(velocity, SPEED),
-               RotatingVelocity=(velocity - blade_speed, SPEED))
+vectors = dict(
+    Momentum=(4.3 * velocity, (1, -2, -1, 0, 0)),
+    Velocity=(velocity, SPEED),
+    RotatingVelocity=(velocity - blade_speed, SPEED),
+)
 stem = choose("velocity", *vectors)
 for part, letter in enumerate("XYZ"):
     array(solution, stem + letter, vectors[stem][0][..., part], vectors[stem][1], zone_units)

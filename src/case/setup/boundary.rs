@@ -273,12 +273,8 @@ impl<'a, 'b> Values<'a, 'b> {
     /// The boundary's vertices, or the middles of its faces, as there are so many `places`.
     fn points(&self, places: usize) -> Result<Vec<Point>> {
         let points = self.around.zone.points_in(self.range)?;
-        let parts = [0, 1, 2].map(|d| Spread::of(points.iter().map(|point| point[d])));
-        let (parts, count) = match places == 1 || places == points.len() {
-            true => (parts, points.len()),
-            false => (parts.map(|part| part.on_faces(self.range)), places),
-        };
-        Ok((0..count).map(|at| Point::from_fn(|d, _| parts[d].at(at))).collect())
+        let at_vertices = places == 1 || places == points.len();
+        Ok(if at_vertices { points } else { Spread::face_middles(&points, self.range) })
     }
 
     fn wall(&mut self, kind: &str) -> Result<Condition> {

@@ -3,7 +3,8 @@
 use super::{
     Condition, Heat, Inflow, Setup, SpanEnd, Spread, Steering, Stream, WallMotion, Writer,
 };
-use crate::case::nodes::{descriptor, group, index_range};
+use crate::case::nodes::{descriptor, group, index_range, word};
+use crate::grid::Range;
 use crate::tree::Node;
 
 /// The standard has no names for these values.
@@ -30,15 +31,28 @@ impl Condition {
     }
 }
 
-/// Replaces the values of a boundary in a zone with so many index directions. A profile must lie
-/// at the vertices.
+/// The nodes that put a data set's values on the faces of a boundary.
+fn on_faces(range: Range, dimension: usize) -> [Node; 2] {
+    let normal = range.size().into_iter().position(|points| points == 1).unwrap_or(0);
+    let location = if dimension < 3 {
+        "EdgeCenter"
+    } else {
+        ["IFaceCenter", "JFaceCenter", "KFaceCenter"][normal]
+    };
+    let end = std::array::from_fn(|d| range.end[d].saturating_sub(1).max(range.start[d]));
+    [word("GridLocation", location), index_range("PointRange", Range { end, ..range }, dimension)]
+}
+
+/// Replaces the values of a boundary on an ascending range, in a zone with so many index directions.
 pub(crate) fn put_condition(
     node: &mut Node,
     condition: &Condition,
+    range: Range,
     dimension: usize,
     setup: &Setup,
     writer: &Writer,
 ) {
+    let condition = &condition.clone().on_faces(range);
     node.children.retain(|old| old.label != "BCDataSet_t" && old.name != KILLED);
     let vector = |stem: &str, parts: [f64; 3]| -> Vec<Node> {
         let named = ['X', 'Y', 'Z'].into_iter().zip(parts);
@@ -99,6 +113,8 @@ pub(crate) fn put_condition(
     let mut set = Node::new("BCDataSet", "BCDataSet_t").with_text(kind).with_children(
         data.map(|(name, arrays)| Node::new(name, "BCData_t").with_children(arrays)),
     );
+    let varies = condition.facts(0.0).iter().any(|fact| !fact.1.is_uniform());
+    set.children.extend(varies.then(|| on_faces(range, dimension)).into_iter().flatten());
     if writer.has_family_values && kind != "UserDefined" {
         set.put(descriptor(OVERRIDES, "These values stand in place of all of the family's."));
     }

@@ -168,19 +168,13 @@ impl Spread {
         Self(indices(face_counts(range)).map(mean).collect())
     }
 
-    /// The same at each vertex, as the mean of the faces round it.
-    pub(crate) fn on_vertices(&self, range: Range) -> Self {
-        if self.is_uniform() || self.is_at_vertices(range) {
-            return self.clone();
-        }
-        let faces = face_counts(range);
-        let mean = |vertex: [usize; 3]| {
-            let face = |bits: usize| {
-                std::array::from_fn(|d| vertex[d].saturating_sub(bits >> d & 1).min(faces[d] - 1))
-            };
-            (0..8).map(|bits| self.0[offset(faces, face(bits))]).sum::<f64>() / 8.0
-        };
-        Self(indices(range.size()).map(mean).collect())
+    /// The middle of each face of a range with these vertices.
+    pub(crate) fn face_middles(vertices: &[Point], range: Range) -> Vec<Point> {
+        let parts =
+            [0, 1, 2].map(|d| Self::of(vertices.iter().map(|point| point[d])).on_faces(range));
+        (0..face_counts(range).iter().product())
+            .map(|at| Point::from_fn(|d, _| parts[d].at(at)))
+            .collect()
     }
 
     /// From the order of a range that may run backwards.
@@ -234,7 +228,7 @@ impl Direction {
         Point::from_fn(|d, _| self.parts[d].mean()).try_normalize(0.0).unwrap_or(Point::x())
     }
 
-    /// Its axial, radial and tangential parts at the vertex with this place and position.
+    /// Its axial, radial and tangential parts on the face with this place and position.
     pub(crate) fn cylindrical_at(&self, place: usize, axis: &MachineAxis, point: Point) -> Point {
         match self.is_cylindrical {
             true => self.at(place),
@@ -349,9 +343,9 @@ impl Condition {
         self
     }
 
-    /// The same with each profile moved, as by [`Spread::on_faces`].
-    pub(crate) fn moved(mut self, to: impl Fn(&Spread) -> Spread) -> Self {
-        self.spreads_mut().into_iter().for_each(|spread| *spread = to(spread));
+    /// The same with each profile on the faces of its range.
+    pub(crate) fn on_faces(mut self, range: Range) -> Self {
+        self.spreads_mut().into_iter().for_each(|spread| *spread = spread.on_faces(range));
         self
     }
 }

@@ -162,8 +162,8 @@ impl Setup {
                 else {
                     continue;
                 };
-                let condition = new.condition.clone().moved(|values| values.on_vertices(range));
-                put_condition(own, &condition, dimension, self, &writer);
+                let condition = &new.condition;
+                put_condition(own, condition, range, dimension, self, &writer);
                 if [
                     "BCOutflowSupersonic",
                     "BCExtrapolate",

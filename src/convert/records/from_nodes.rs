@@ -68,7 +68,7 @@ fn of_boundary(
         sides::side(block, &blocks.axes[block], range, face),
         Site { setup, blocks, block, range, face: own.face },
     );
-    let condition = own.condition.clone().moved(|values| values.on_vertices(range));
+    let condition = own.condition.clone().on_faces(range);
     let carried = carried.map(|record| moved(record, Some(side), blocks));
     // A record without a meaning here stays, until its boundary is given values.
     let said = carried.as_ref().map(|record| meaning(record, &site)).transpose()?;

@@ -58,7 +58,7 @@ impl Site<'_> {
         Ok(Direction::of(true, angles.into_iter().map(vector)))
     }
 
-    /// The inverse, at each vertex or for all of them.
+    /// The inverse, on each face or for all of them.
     pub(in crate::convert) fn angles(&self, direction: &Direction) -> Result<Vec<[f64; 2]>> {
         let angles = |unit: Point| {
             [unit.y, 0.0 - unit.z]
@@ -73,8 +73,10 @@ impl Site<'_> {
             .collect())
     }
 
+    /// The middle of each face.
     pub(super) fn points(&self) -> Result<Vec<Point>> {
-        Ok(self.blocks.coordinates(self.block)?.sheet(self.range).points)
+        let corners = self.blocks.coordinates(self.block)?.sheet(self.range).points;
+        Ok(Spread::face_middles(&corners, self.range))
     }
 }
 
@@ -176,7 +178,7 @@ pub(in crate::convert) fn meaning(
     Ok((condition, reason))
 }
 
-/// A table's values at each vertex.
+/// A table's values in the middle of each face.
 fn sampled(profile: &Profile, site: &Site) -> Result<Inflow> {
     let (axis, is_radial) = (site.setup.axis, profile.columns.first() == Some(&"RAD"));
     let places: Vec<f64> = site

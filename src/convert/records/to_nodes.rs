@@ -35,9 +35,15 @@ pub(in crate::convert) fn put_meaning(
     {
         *motion = WallMotion::Still;
     }
-    let condition =
-        given.map_or(condition, |own| own.clone().moved(|values| values.on_vertices(site.range)));
-    put_condition(node, &condition, site.blocks.dimension(site.block), site.setup, writer);
+    let condition = given.map_or(condition, |own| own.clone().on_faces(site.range));
+    put_condition(
+        node,
+        &condition,
+        site.range,
+        site.blocks.dimension(site.block),
+        site.setup,
+        writer,
+    );
     node.children.extend(reason.map(|reason| descriptor(NOT_SOLVED, &reason)));
     Ok(condition)
 }

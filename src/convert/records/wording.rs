@@ -7,7 +7,7 @@ use crate::case::setup::{Condition, Direction, Heat, Inflow, SpanEnd, Spread};
 use crate::formats::boundata::{Kind, Profile, Record, Side};
 use crate::units::{FOOT, POUND, RANKINE, rpm_of_rate, with_digits};
 
-/// Whether a record means this condition, whose profiles lie at the vertices.
+/// Whether a record means this condition, whose profiles lie on the faces.
 pub(super) fn says(record: &Record, condition: &Condition, site: &Site) -> Result<bool> {
     let [own, wanted] =
         [&meaning(record, site)?.0, condition].map(|own| own.facts(site.zone_rate()));
@@ -178,7 +178,7 @@ fn fresh(condition: &Condition, side: Side, site: &Site) -> Result<Option<Record
     Ok(Some(record))
 }
 
-/// The means round each ring of vertices.
+/// The means round each ring of faces.
 fn table(inflow: &Inflow, site: &Site) -> Result<Profile> {
     let reference = site.setup.reference;
     let angles = inflow.direction.as_ref().map_or(Ok(vec![[0.0; 2]]), |own| site.angles(own))?;

@@ -283,13 +283,7 @@ fn build(
         }
         Content::Copy(mut node, condition) => {
             if let Some(condition) = condition {
-                put_condition(
-                    &mut node,
-                    &condition.moved(|values| values.on_vertices(range)),
-                    dimension,
-                    setup,
-                    writer,
-                );
+                put_condition(&mut node, &condition, range, dimension, setup, writer);
             }
             node.children
                 .retain(|child| !["PointList", "GridLocation"].contains(&child.name.as_str()));

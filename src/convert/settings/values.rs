@@ -148,8 +148,7 @@ pub(crate) fn change(
             range: own.range,
             face: boundary.face,
         };
-        boundary.condition =
-            boundary.condition.clone().moved(|values| values.on_vertices(own.range));
+        boundary.condition = boundary.condition.clone().on_faces(own.range);
         if edit(&mut boundary.condition, &name, value, &site)? {
             boundary.assumed.clear();
             let is_only_a_start = name == "PEXIT" && boundary.condition.steering().is_some();

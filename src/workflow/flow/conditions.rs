@@ -119,7 +119,7 @@ impl Terms<'_> {
         range: Range,
         deep: Range,
     ) -> (Condition, Option<Arc<Profile>>) {
-        let given = given.clone().moved(|values| values.on_faces(range));
+        let given = given.clone().on_faces(range);
         let mean = self.uniform(&given, block, &Spread::mean);
         let faces = given.facts(0.0).iter().map(|fact| fact.1.values().len()).max().unwrap_or(1);
         let values = |at: usize| match (self.uniform(&given, block, &|own| own.at(at)), &mean) {

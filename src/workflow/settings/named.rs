@@ -519,14 +519,15 @@ fn inlet_swirl(change: &mut Change) -> Result<Echo> {
                 "give the inlet's angle from x with ANGLE1",
             ));
         }
-        let points = zones[block].points_in(range)?;
+        let points: Vec<Point> =
+            zones[block].face_areas(range)?.into_iter().map(|face| face.0).collect();
         let ahead = |(centre, normal): (Point, Point)| {
             Point::from(axis.cylindrical(centre).map(|unit| unit.dot(&normal)))
         };
         let vectors: Vec<Point> = match &inflow.direction {
             Some(old) => {
                 let old = Direction {
-                    parts: old.parts.each_ref().map(|part| part.on_vertices(range)),
+                    parts: old.parts.each_ref().map(|part| part.on_faces(range)),
                     ..old.clone()
                 };
                 points
