@@ -56,7 +56,7 @@ pub use workflow::deform::{DeformOptions, Deformed, deform};
 pub use workflow::export::export;
 pub use workflow::flow::{
     FlowConditions, FlowModel, FlowOptions, FlowProgress, FlowStart, FlowWatcher, SolvedFlow,
-    solve_flow,
+    Swing, solve_flow,
 };
 pub use workflow::import::import;
 pub use workflow::map::{Alignment, LoadUnits, MapOptions, Mapped, MappedLoads, MappedMode, map};

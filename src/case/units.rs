@@ -111,6 +111,7 @@ pub(crate) fn powers(name: &str) -> Option<Powers> {
         "Density" | "DensityStagnation" => [1, -3, 0, 0, 0],
         "EnergyStagnationDensity" => PRESSURE,
         "EnthalpyStagnation" | "TurbulentEnergyKinetic" => [0, 2, -2, 0, 0],
+        "TurbulentDissipationRate" => [0, 0, -1, 0, 0],
         "TurbulentSANuTilde" | "ViscosityKinematic" => [0, 2, -1, 0, 0],
         "ViscosityEddy" | "ViscosityMolecular" | "ViscosityMolecularReference" => [1, -1, -1, 0, 0],
         "IdealGasConstant" | "SpecificHeatPressure" | "SpecificHeatVolume" => [0, 2, -2, -1, 0],

@@ -12,11 +12,12 @@ use super::{Outcome, Output, crash_guard, quantity, ranks};
 use crate::units::{Quantity, UnitSystem};
 use crate::{FlowModel, FlowOptions, FlowProgress, FlowStart, FlowWatcher, Result, SolvedFlow};
 
-const MODELS: [(&str, FlowModel); 4] = [
+const MODELS: [(&str, FlowModel); 5] = [
     ("euler", FlowModel::Euler),
     ("laminar", FlowModel::Laminar),
     ("baldwin-lomax", FlowModel::BaldwinLomax),
     ("spalart-allmaras", FlowModel::SpalartAllmaras),
+    ("sst", FlowModel::Sst),
 ];
 
 #[derive(clap::Subcommand)]
@@ -180,6 +181,7 @@ fn as_json(solved: &SolvedFlow) -> serde_json::Value {
         "started_from": solved.started_from,
         "converged": solved.converged,
         "ending": solved.ending.name(),
+        "swings": solved.swings.iter().map(|own| (own.name.to_owned(), json!({ "mean": own.mean, "amplitude": own.amplitude }))).collect::<serde_json::Map<_, _>>(),
         "conditions": conditions_json(&solved.conditions),
         "cycles": solved.last.cycle,
         "level": solved.last.level,

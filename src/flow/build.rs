@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::boundary::{self, Boundaries};
-use super::halo::{Cargo, Halo};
+use super::halo::{Exchanged, Halo};
 use super::hierarchy::{Share, Topology};
 use super::level::Level;
 use super::metrics::{self, Points};
@@ -51,7 +51,7 @@ pub(super) fn build<T: Real>(
             )
         };
         let points: Vec<Points> = own.iter().zip(grids).map(points).collect();
-        let slots = if depth == 0 { slot::FINE_COUNT } else { slot::COARSE_COUNT };
+        let slots = slot::count(problem.model, depth == 0);
         let piece = |&at: &usize| {
             Piece::new(shares[at].block, &topology.blocks[shares[at].block], layouts[at], slots)
         };
@@ -76,8 +76,9 @@ pub(super) fn build<T: Real>(
                 return Err(Fault::Inverted(cell));
             }
         }
+        pieces.iter().filter(|_| problem.is_axisymmetric).for_each(metrics::measure_hoops);
         let mut halo = Halo::new(topology, shares, &layouts, team.rank());
-        halo.exchange(&pieces, Cargo::Scalar(slot::VOLUME), team, false);
+        halo.exchange(&pieces, Exchanged::Scalar(slot::VOLUME), team, false);
         for (piece, points) in pieces.iter_mut().zip(&points) {
             boundary::find_faces(piece, topology, problem, points);
         }

@@ -10,21 +10,24 @@ const FORCE: f64 = 3e-4;
 const BALANCE: f64 = 2e-4;
 /// The fall of the residual from its peak that steady figures need beside them.
 const FALL: f64 = 1e-2;
+/// However rough the start was, figures that stand still above this residual are only stuck.
+const LARGEST_RESIDUAL: f64 = 3e-4;
 const LEAST_WINDOW: usize = 40;
-/// After this many cycles a small oscillation that will not die is allowed these multiples of the bounds.
-const PATIENCE: (usize, f64) = (400, 5.0);
-const PATIENT_WINDOW: usize = PATIENCE.0 / 5;
-/// The multiple of the bounds by which a limit cycle may stray from its mean.
+/// The cycles in each of the two stretches that show a limit cycle.
+const LEAST_CIRCLING: usize = 80;
+/// The multiples of the bounds by which its means may drift, and by which it may stray from them.
+const MOST_DRIFT: f64 = 5.0;
 const WIDEST_SWING: f64 = 15.0;
-
-/// Whether a run of so many cycles has shown that its flow keeps a small oscillation.
-pub(crate) fn is_restless(cycles: usize) -> bool {
-    cycles > PATIENCE.0
-}
 
 /// Whether the figures of the last fifth of the cycles stay within `looseness` times their bounds.
 pub(super) fn is_steady(history: &[Readings], looseness: f64) -> bool {
-    stays_within(history, looseness, LEAST_WINDOW)
+    let window = (history.len() / 5).max(LEAST_WINDOW);
+    let (Some(start), Some(last)) = (history.len().checked_sub(window), history.last()) else {
+        return false;
+    };
+    let (now, bounds) = (watched(last), bounds(last));
+    is_balanced(last, looseness)
+        && history[start..].iter().all(|old| distance(watched(old), now, bounds) <= looseness)
 }
 
 /// Flow in and out, the two ratios, and the forces of pressure and friction.
@@ -58,19 +61,9 @@ fn is_balanced(last: &Readings, looseness: f64) -> bool {
     (inflow - outflow).abs() <= looseness * BALANCE * inflow.abs().max(outflow.abs())
 }
 
-fn stays_within(history: &[Readings], looseness: f64, least_window: usize) -> bool {
-    let window = (history.len() / 5).max(least_window);
-    let (Some(start), Some(last)) = (history.len().checked_sub(window), history.last()) else {
-        return false;
-    };
-    let (now, bounds) = (watched(last), bounds(last));
-    is_balanced(last, looseness)
-        && history[start..].iter().all(|old| distance(watched(old), now, bounds) <= looseness)
-}
-
 /// Whether the figures circle closely round steady means, and come no closer to them.
 fn is_circling(history: &[Readings]) -> bool {
-    let window = (history.len() / 5).max(PATIENT_WINDOW);
+    let window = (history.len() / 5).max(LEAST_CIRCLING);
     let (Some(start), Some(last)) = (history.len().checked_sub(2 * window), history.last()) else {
         return false;
     };
@@ -82,33 +75,30 @@ fn is_circling(history: &[Readings]) -> bool {
         });
         (mean, all().map(|figures| distance(figures, mean, bounds)).fold(0.0, f64::max))
     });
-    distance(mean_before, mean, bounds) <= PATIENCE.1
+    distance(mean_before, mean, bounds) <= MOST_DRIFT.min(0.5 * swing)
         && swing <= WIDEST_SWING
         && (0.85..1.15).contains(&(swing / swing_before))
 }
 
-/// What to tell of a converged run that is steady only in the mean.
-pub(crate) fn oscillation(history: &[Readings]) -> Option<String> {
-    let is_still = is_steady(history, 1.0) || stays_within(history, PATIENCE.1, PATIENT_WINDOW);
-    (!is_still && is_circling(history)).then(|| {
-        let percent = 100.0 * WIDEST_SWING * FLOW;
-        format!("the flow keeps oscillating; its figures are within {percent:.2}% of steady means")
-    })
+/// The stretch of a finished run over which its figures swing round their means.
+pub(crate) type Swings<'a> = &'a [Readings];
+
+/// `None` unless the run is steady only in the mean.
+pub(crate) fn swings(history: &[Readings]) -> Option<Swings<'_>> {
+    (!is_steady(history, 1.0) && is_circling(history))
+        .then(|| &history[history.len() - (history.len() / 5).max(LEAST_CIRCLING)..])
 }
 
-/// `peak` is the largest residual since the cold start, and `noise` the precision's rounding. A flow
-/// that is known to be `restless` need not show it again.
-pub(super) fn has_converged(history: &[Readings], peak: f64, noise: f64, restless: bool) -> bool {
+/// `peak` is the largest residual since the cold start, and `noise` the precision's rounding.
+pub(super) fn has_converged(history: &[Readings], peak: f64, noise: f64) -> bool {
     let Some(last) = history.last() else { return false };
     let residual = last.residual[0];
     // Without walls the figures say little, and the residual must speak for itself.
     let has_loads = last.forces.iter().any(|force| force.norm() > 0.0);
     let at_rounding = history.iter().all(|old| old.residual[0] <= 10.0 * noise);
-    let fallen = residual <= (peak * if has_loads { FALL } else { FALL * FALL }).max(30.0 * noise);
-    let is_excused = (restless || is_restless(history.len())) && is_balanced(last, 1.0);
-    let steady = is_steady(history, 1.0)
-        || (is_excused
-            && (stays_within(history, PATIENCE.1, PATIENT_WINDOW) || is_circling(history)));
+    let goal = (peak * if has_loads { FALL } else { FALL * FALL }).min(LARGEST_RESIDUAL);
+    let fallen = residual <= goal.max(30.0 * noise);
+    let steady = is_steady(history, 1.0) || is_balanced(last, 1.0) && is_circling(history);
     (at_rounding && history.len() >= LEAST_WINDOW) || (fallen && steady)
 }
 
@@ -133,6 +123,13 @@ fn has_passed_nothing(history: &[Readings], cycles: usize) -> bool {
 
 pub(super) fn has_collapsed(history: &[Readings]) -> bool {
     has_passed_nothing(history, LEAST_WINDOW)
+}
+
+/// Whether the inflow has long been falling, and is down by a quarter, so that it is no start for a finer level.
+pub(super) fn is_collapsing(history: &[Readings]) -> bool {
+    let Some(recent) = history.last_chunk::<LEAST_WINDOW>() else { return false };
+    let [before, now] = [0, LEAST_WINDOW - 1].map(|at| recent[at].inlet.mass_flow);
+    history.len() >= 2 * LEAST_WINDOW && now <= 0.75 * before
 }
 
 /// Whether a run that has just blown up had lost its flow while it was still sound.
@@ -161,7 +158,7 @@ mod tests {
     use crate::flow::readings::Passing;
 
     /// The cycle at which a run stops whose pressure ratio strays by this share.
-    fn stop(stray: fn(f64) -> f64, restless: bool) -> Option<usize> {
+    fn stop(stray: fn(f64) -> f64) -> Option<usize> {
         let passing =
             |total_pressure| Passing { mass_flow: 1.0, total_pressure, total_temperature: 1.0 };
         let reading = |cycle: u32| Readings {
@@ -172,22 +169,21 @@ mod tests {
             ..Readings::default()
         };
         let history: Vec<Readings> = (0..1000).map(reading).collect();
-        (1..history.len()).find(|&end| has_converged(&history[..end], 1.0, 1e-16, restless))
+        (1..history.len()).find(|&end| has_converged(&history[..end], 1.0, 1e-16))
     }
 
     #[test]
     fn a_small_limit_cycle_ends_a_run_and_a_drift_or_a_wide_one_does_not() {
-        assert_eq!(stop(|_| 0.0, false), Some(40));
-        assert_eq!(stop(|cycle| 2e-4 * (cycle / 6.0).sin(), false), Some(401));
-        assert_eq!(stop(|cycle| 2e-4 * (cycle / 6.0).sin(), true), Some(80));
-        assert_eq!(stop(|cycle| 1e-3 * (cycle / 6.0).sin(), true), Some(160));
-        assert_eq!(stop(|cycle| 3e-3 * (cycle / 6.0).sin(), true), None);
-        assert_eq!(stop(|cycle| 1e-5 * cycle, true), None);
+        assert_eq!(stop(|_| 0.0), Some(40));
+        assert_eq!(stop(|cycle| 2e-4 * (cycle / 6.0).sin()), Some(160));
+        assert_eq!(stop(|cycle| 1e-3 * (cycle / 6.0).sin()), Some(160));
+        assert_eq!(stop(|cycle| 3e-3 * (cycle / 6.0).sin()), None);
+        assert_eq!(stop(|cycle| 3e-6 * cycle), None);
     }
 
     #[test]
     fn a_dying_oscillation_is_waited_for() {
-        let end = stop(|cycle| 1.4e-3 * (-cycle / 300.0).exp() * (cycle / 6.0).sin(), true);
+        let end = stop(|cycle| 1.4e-3 * (-cycle / 300.0).exp() * (cycle / 6.0).sin());
         assert!(end > Some(350), "{end:?}");
     }
 }

@@ -14,14 +14,14 @@ use crate::grid::{Face, Range};
 
 /// What an exchange carries.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Cargo {
+pub(super) enum Exchanged {
     /// Both layers; all else needs only the first.
     State,
     Gradients,
     Scalar(usize),
 }
 
-impl Cargo {
+impl Exchanged {
     const LARGEST: usize = 12;
 
     fn slots(self) -> std::ops::Range<usize> {
@@ -104,7 +104,7 @@ impl Halo {
         for (rank, links) in remote {
             let [outgoing, incoming] = links.each_ref().map(|links| {
                 Vec::with_capacity(
-                    Cargo::LARGEST * links.iter().map(|link| link.cells.len()).sum::<usize>(),
+                    Exchanged::LARGEST * links.iter().map(|link| link.cells.len()).sum::<usize>(),
                 )
             });
             halo.parcels.push(Parcel { rank, outgoing, incoming });
@@ -113,29 +113,39 @@ impl Halo {
         halo
     }
 
+    /// The links within this rank of the ghosts that touch a face: their two pieces, each ghost with its donor, and any rotation.
+    pub(super) fn first_layers(
+        &self,
+    ) -> impl Iterator<Item = ([usize; 2], &[[u32; 2]], Option<Matrix3<f64>>)> {
+        self.local
+            .iter()
+            .filter(|link| link.layer == 0)
+            .map(|link| (link.pieces, &link.cells[..], link.rotation))
+    }
+
     pub(super) fn exchange<T: Real>(
         &mut self,
         pieces: &[Piece<T>],
-        cargo: Cargo,
+        exchanged: Exchanged,
         team: &dyn Team,
         in_parallel: bool,
     ) {
-        let count = cargo.slots().len();
+        let count = exchanged.slots().len();
         for (parcel, [sent, received]) in self.parcels.iter_mut().zip(&self.remote) {
             parcel.outgoing.clear();
-            for link in sent.iter().filter(|link| cargo.takes(link)) {
+            for link in sent.iter().filter(|link| exchanged.takes(link)) {
                 let view = pieces[link.pieces[1]].view();
                 link.cells.iter().for_each(|cell| {
                     parcel
                         .outgoing
-                        .extend(cargo.slots().map(|slot| view.get(slot, cell[1] as usize)))
+                        .extend(exchanged.slots().map(|slot| view.get(slot, cell[1] as usize)))
                 });
             }
             parcel.incoming.resize(
                 count
                     * received
                         .iter()
-                        .filter(|link| cargo.takes(link))
+                        .filter(|link| exchanged.takes(link))
                         .map(|link| link.cells.len())
                         .sum::<usize>(),
                 0.0,
@@ -144,17 +154,17 @@ impl Halo {
         team.exchange(&mut self.parcels);
         for (parcel, [_, received]) in self.parcels.iter_mut().zip(&self.remote) {
             let mut arrived = parcel.incoming.chunks_exact_mut(count);
-            for link in received.iter().filter(|link| cargo.takes(link)) {
+            for link in received.iter().filter(|link| exchanged.takes(link)) {
                 link.cells.iter().zip(&mut arrived).for_each(|(cell, values)| {
-                    link.put(pieces[link.pieces[0]].view(), cell[0], cargo, values)
+                    link.put(pieces[link.pieces[0]].view(), cell[0], exchanged, values)
                 });
             }
         }
-        let copy = |link: &Link| match cargo {
-            _ if !cargo.takes(link) => {}
-            Cargo::State => link.copy::<T, 5>(pieces, Cargo::State),
-            Cargo::Gradients => link.copy::<T, 12>(pieces, Cargo::Gradients),
-            Cargo::Scalar(_) => link.copy::<T, 1>(pieces, cargo),
+        let copy = |link: &Link| match exchanged {
+            _ if !exchanged.takes(link) => {}
+            Exchanged::State => link.copy::<T, 5>(pieces, Exchanged::State),
+            Exchanged::Gradients => link.copy::<T, 12>(pieces, Exchanged::Gradients),
+            Exchanged::Scalar(_) => link.copy::<T, 1>(pieces, exchanged),
         };
         if in_parallel {
             self.local.par_iter().for_each(copy)
@@ -166,18 +176,23 @@ impl Halo {
 
 impl Link {
     #[inline(always)]
-    fn put<T: Real>(&self, view: View<T>, ghost: u32, cargo: Cargo, values: &mut [f64]) {
+    fn put<T: Real>(&self, view: View<T>, ghost: u32, exchanged: Exchanged, values: &mut [f64]) {
         if let Some(rotation) = &self.rotation {
-            cargo.turn(values, rotation);
+            exchanged.turn(values, rotation);
         }
-        view.sets(cargo.slots().start, ghost as usize, values);
+        view.sets(exchanged.slots().start, ghost as usize, values);
     }
 
     #[inline(always)]
-    fn copy<T: Real, const N: usize>(&self, pieces: &[Piece<T>], cargo: Cargo) {
+    fn copy<T: Real, const N: usize>(&self, pieces: &[Piece<T>], exchanged: Exchanged) {
         let [to, from] = self.pieces.map(|piece| pieces[piece].view());
         for &[ghost, donor] in &self.cells {
-            self.put(to, ghost, cargo, &mut from.gets::<N>(cargo.slots().start, donor as usize));
+            self.put(
+                to,
+                ghost,
+                exchanged,
+                &mut from.gets::<N>(exchanged.slots().start, donor as usize),
+            );
         }
     }
 }

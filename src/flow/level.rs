@@ -5,20 +5,23 @@ use std::ops::Range as Span;
 use rayon::prelude::*;
 
 use super::boundary::{self, Boundaries, Context};
-use super::halo::{Cargo, Halo};
+use super::halo::{Exchanged, Halo};
+use super::implicit::Implicit;
 use super::kernels::inviscid::{Floors, Inviscid};
 use super::kernels::lines::{SCRATCH_ARRAYS, STRIP};
 use super::kernels::smoothing::Smoothing;
-use super::kernels::stage::{BlockSmoothing, PlaneNorm, Propose, Residual, Update};
+use super::kernels::stage::{BlockSmoothing, Norms, PlaneNorm, Propose, Residual, Update};
 use super::kernels::time_step::TimeStep;
 use super::kernels::viscous::{Gradients, Properties, Viscous};
 use super::kernels::{Phase, Work};
+
 use super::piece::{Layout, Piece, slot};
-use super::problem::{Model, Problem};
+use super::problem::{Gas, Model, Problem};
 use super::simd::{Kernel, Lanes, Real, Storage};
 use super::team::Team;
 use super::turbulence::baldwin_lomax::{self, Owners, Profiles};
-use super::turbulence::spalart_allmaras;
+use super::turbulence::transport::{self, Transported};
+use super::turbulence::{spalart_allmaras, sst};
 
 /// With fewer cells than this, waking a thread costs more than it saves.
 const LEAST_PARALLEL_CELLS: usize = 2000;
@@ -26,11 +29,14 @@ const LEAST_PARALLEL_CELLS: usize = 2000;
 /// The least speeds of the waves in the dissipation, at second and at first order.
 const FLOORS: [Floors; 2] = [[0.1, 0.25], [0.4, 0.3]];
 /// The implicit weight of smoothing; below a half it would not be stable at every time step.
-const IMPLICIT: f64 = 0.6;
+pub(super) const IMPLICIT: f64 = 0.6;
 /// The share of the waves across a thin cell that still limits its time step.
 const THINNEST: f64 = 0.02;
-/// The turbulence equation has no sound waves to follow, and so takes longer steps.
-const TURBULENCE_PACE: f64 = 6.0;
+/// The turbulence equation has no sound waves to follow, and so takes longer steps than
+/// the factored and the implicit smoother do.
+const TURBULENCE_PACE: [f64; 2] = [6.0, 3.0];
+/// The implicit smoother's time step over the factored one's.
+const IMPLICIT_PACE: f64 = 10.0;
 
 pub(super) struct Level<T> {
     pub pieces: Vec<Piece<T>>,
@@ -39,6 +45,8 @@ pub(super) struct Level<T> {
     /// For each piece and plane.
     pub norms: Vec<Vec<PlaneNorm>>,
     pub owners: Vec<Owners>,
+    /// Made at the first implicit step.
+    implicit: Option<Implicit>,
     /// Each thread's part of a phase over planes, and of one over rows: a piece and its span.
     tasks: [Vec<(usize, Span<usize>)>; 2],
     in_parallel: bool,
@@ -51,6 +59,9 @@ pub(super) struct Shared<'a, T> {
     /// For each condition, the factor on its pressure that steers it.
     pub factors: Vec<f64>,
     pub cfl: f64,
+    /// Whether steps take the implicit smoother, and not the factored one.
+    pub is_implicit: bool,
+
     /// One for each thread.
     pub scratch: Vec<Storage<T>>,
 }
@@ -116,7 +127,11 @@ impl<T: Real> Level<T> {
             .iter()
             .map(|piece| (0..piece.layout.cells[2]).map(|_| PlaneNorm::default()).collect())
             .collect();
-        Self { pieces, halo, boundaries, norms, owners: vec![], tasks, in_parallel }
+        Self { pieces, halo, boundaries, norms, owners: vec![], implicit: None, tasks, in_parallel }
+    }
+
+    pub(super) fn forget_implicit(&mut self) {
+        self.implicit = None;
     }
 
     pub(super) fn run(&self, over: Over, phase: &impl Phase<T>, shared: &Shared<T>) {
@@ -143,14 +158,15 @@ impl<T: Real> Level<T> {
         }
     }
 
-    pub(super) fn exchange(&mut self, cargo: Cargo, shared: &Shared<T>) {
-        self.halo.exchange(&self.pieces, cargo, shared.team, self.in_parallel);
+    pub(super) fn exchange(&mut self, exchanged: Exchanged, shared: &Shared<T>) {
+        self.halo.exchange(&self.pieces, exchanged, shared.team, self.in_parallel);
     }
 
     fn context<'a>(&self, role: Role, shared: &'a Shared<T>) -> Context<'a> {
         Context {
             problem: shared.problem,
             factors: &shared.factors,
+
             team: shared.team,
             extrapolate: role.is_solution(),
             in_parallel: self.in_parallel,
@@ -159,7 +175,7 @@ impl<T: Real> Level<T> {
 
     /// Brings the ghosts and the boundary fluxes up to date with the state.
     pub(super) fn refresh(&mut self, role: Role, shared: &Shared<T>) {
-        self.exchange(Cargo::State, shared);
+        self.exchange(Exchanged::State, shared);
         let context = self.context(role, shared);
         self.boundaries.apply(&mut self.pieces, context);
     }
@@ -171,20 +187,31 @@ impl<T: Real> Level<T> {
     }
 
     fn flux(role: Role, problem: &Problem) -> Inviscid {
-        let ([second, fourth, coarse], gamma) = (problem.scheme.dissipation, problem.gas.gamma);
-        match role {
-            // ADPAC's weights are for a scalar dissipation; a wave's own speed needs these multiples.
-            Role::Solution { second_order: true, .. } => {
-                Inviscid { gamma, floors: FLOORS[0], second: 2.0 * second, fourth: Some(fourth) }
-            }
-            _ => {
-                Inviscid { gamma, floors: FLOORS[1], second: (4.0 * coarse).min(0.5), fourth: None }
-            }
+        let ([second, fourth, coarse], Gas { gamma, sound_share, .. }) =
+            (problem.scheme.dissipation, problem.gas);
+        let first_order = Inviscid {
+            gamma,
+            sound_share,
+            is_axisymmetric: problem.is_axisymmetric,
+            floors: FLOORS[1],
+            second: (4.0 * coarse).min(0.5),
+            fourth: None,
+        };
+        let Role::Solution { second_order: true, .. } = role else { return first_order };
+        // Behind a strong shock a sound wave stands still, and needs the least speed that it has at first order.
+        let acoustic = FLOORS[0][0] + problem.scheme.shock_strength * (FLOORS[1][0] - FLOORS[0][0]);
+        // ADPAC's weights are for a scalar dissipation; a wave's own speed needs these multiples.
+        Inviscid {
+            floors: [acoustic, FLOORS[0][1]],
+            second: 2.0 * second,
+            fourth: Some(fourth),
+            ..first_order
         }
     }
 
     /// Writes `FROZEN`, the viscous residual with any forcing, and the time step if one is given.
     fn freeze(&mut self, role: Role, time_step: Option<TimeStep>, shared: &Shared<T>) {
+        let is_axisymmetric = shared.problem.is_axisymmetric;
         let (Problem { gas, model, .. }, forced) =
             (shared.problem, role == Role::Correction { forced: true });
         if *model == Model::Euler {
@@ -204,14 +231,20 @@ impl<T: Real> Level<T> {
             shared,
         );
         if role.is_solution() {
-            self.run(Over::Planes, &Gradients, shared);
-            self.exchange(Cargo::Gradients, shared);
+            self.run(Over::Planes, &Gradients { is_axisymmetric }, shared);
+            self.exchange(Exchanged::Gradients, shared);
         }
         let context = self.context(role, shared);
-        boundary::rub_walls(&mut self.pieces, context);
+        boundary::apply_wall_friction(&mut self.pieces, context);
+        if role.is_solution() && *model == Model::Sst {
+            self.run(Over::Planes, &sst::Closure, shared);
+            [slot::EDDY, slot::BLEND]
+                .into_iter()
+                .for_each(|array| self.exchange(Exchanged::Scalar(array), shared));
+        }
         self.run(
             Over::Planes,
-            &Viscous { gas: *gas, thin: !role.is_solution(), forced, time_step },
+            &Viscous { gas: *gas, thin: !role.is_solution(), forced, is_axisymmetric, time_step },
             shared,
         );
     }
@@ -219,19 +252,35 @@ impl<T: Real> Level<T> {
     /// Writes the whole residual to `CHANGE`.
     pub(super) fn residual(&mut self, role: Role, shared: &Shared<T>) {
         self.freeze(role, None, shared);
-        self.run(Over::Planes, &Residual(Self::flux(role, shared.problem)), shared);
+        self.run(
+            Over::Planes,
+            &Residual { flux: Self::flux(role, shared.problem), norms: None },
+            shared,
+        );
+    }
+
+    /// Ends the step of a turbulence variable that its equation has begun.
+    fn transport(&mut self, variable: Transported, shared: &Shared<T>) {
+        match &mut self.implicit {
+            Some(implicit) => implicit.transport(&self.pieces, shared.problem, variable),
+            None => self.run(Over::Rows, &transport::Update(variable), shared),
+        }
+        self.exchange(Exchanged::Scalar(variable.slot), shared);
     }
 
     fn advance_turbulence(&mut self, profiles: &mut Profiles, shared: &Shared<T>) {
+        let is_factored = self.implicit.is_none();
+        let pace = TURBULENCE_PACE[usize::from(!is_factored)];
         match shared.problem.model {
             Model::SpalartAllmaras => {
-                self.run(
-                    Over::Planes,
-                    &spalart_allmaras::Propose { pace: TURBULENCE_PACE },
-                    shared,
-                );
-                self.run(Over::Rows, &spalart_allmaras::Update, shared);
-                self.exchange(Cargo::Scalar(slot::NU), shared);
+                self.run(Over::Planes, &spalart_allmaras::Propose { pace, is_factored }, shared);
+                self.transport(spalart_allmaras::VARIABLE, shared);
+            }
+            Model::Sst => {
+                for (variable, is_energy) in [(sst::ENERGY, true), (sst::DISSIPATION, false)] {
+                    self.run(Over::Planes, &sst::Propose { is_energy, pace, is_factored }, shared);
+                    self.transport(variable, shared);
+                }
             }
             Model::BaldwinLomax(constants) if !profiles.is_empty() => {
                 self.run(Over::Planes, &baldwin_lomax::Moments, shared);
@@ -241,7 +290,7 @@ impl<T: Real> Level<T> {
                     &baldwin_lomax::Eddy { owners: &self.owners, profiles, constants },
                     shared,
                 );
-                self.exchange(Cargo::Scalar(slot::EDDY), shared);
+                self.exchange(Exchanged::Scalar(slot::EDDY), shared);
             }
             _ => {}
         }
@@ -257,18 +306,27 @@ impl<T: Real> Level<T> {
                 strength: strength.map(|factor| factor * IMPLICIT),
             })
         });
+        if shared.is_implicit && self.implicit.is_none() {
+            self.implicit = Some(Implicit::new(&self.pieces, &self.halo));
+        }
         let thinnest = smoothing.map(|_| THINNEST);
         // Without smoothing, first-order dissipation halves the stable step.
         let is_second_order = matches!(role, Role::Solution { second_order: true, .. });
         let cfl =
             if smoothing.is_some() || is_second_order { shared.cfl } else { 0.5 * shared.cfl };
+        let cfl = if shared.is_implicit { cfl * IMPLICIT_PACE } else { cfl };
         let viscous = *model != Model::Euler;
         self.freeze(role, Some(TimeStep { gas: *gas, cfl, viscous, thinnest }), shared);
         if let Role::Solution { update_turbulence: true, .. } = role {
             self.advance_turbulence(profiles, shared);
         }
+        if let Some(implicit) = &mut self.implicit {
+            implicit.linearise(&self.pieces, shared.problem, flux);
+        }
         // Upwind smoothing goes with the weights that damp an upwind scheme best (van Leer, Tai and Powell).
         let weights: &[f64] = match (smoothing, role.is_solution(), scheme.five_stages) {
+            (_, false, _) if shared.is_implicit => &[0.4242, 1.0],
+            _ if shared.is_implicit => &[0.1918, 0.4929, 1.0],
             (Some(_), false, _) => &[0.1918, 0.4929, 1.0],
             (Some(_), true, false) => &[0.1084, 0.2602, 0.5052, 1.0],
             (Some(_), true, true) => &[0.0695, 0.1602, 0.2898, 0.506, 1.0],
@@ -276,13 +334,21 @@ impl<T: Real> Level<T> {
             (None, _, true) => &[0.25, 1.0 / 6.0, 0.375, 0.5, 1.0],
         };
         for (stage, &weight) in weights.iter().enumerate() {
-            let norms = (stage == 0 && role.is_solution()).then_some(&self.norms[..]);
-            self.run(
-                Over::Planes,
-                &Propose { flux, smoothing, norms, onwards: [*u, *v, *w] },
-                shared,
-            );
-            self.run(Over::Rows, &Update { smoothing, weight, is_first: stage == 0 }, shared);
+            let (is_first, sound_share) = (stage == 0, gas.sound_share);
+            let norms = (is_first && role.is_solution()).then_some(Norms {
+                planes: &self.norms,
+                onwards: [*u, *v, *w],
+                sound_share,
+            });
+            if self.implicit.is_some() {
+                self.run(Over::Planes, &Residual { flux, norms }, shared);
+                self.implicit
+                    .iter_mut()
+                    .for_each(|own| own.update(&self.pieces, shared.problem, weight, is_first));
+            } else {
+                self.run(Over::Planes, &Propose { flux, smoothing, norms }, shared);
+                self.run(Over::Rows, &Update { smoothing, weight, is_first, sound_share }, shared);
+            }
             if stage + 1 < weights.len() {
                 self.refresh(role, shared)
             } else {

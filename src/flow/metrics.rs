@@ -121,6 +121,18 @@ pub(super) fn measure<T: Real>(piece: &Piece<T>, points: &Points) -> Option<[usi
     inverted
 }
 
+/// What a wedge's cells lack of being closed, which is the area on which its two sides push outwards.
+pub(super) fn measure_hoops<T: Real>(piece: &Piece<T>) {
+    let (layout, view) = (piece.layout, piece.view());
+    for (at, _) in layout.each_cell() {
+        let net = |d: usize| {
+            view.get(slot::FACE + 4 * d + 1, at + layout.stride[d])
+                - view.get(slot::FACE + 4 * d + 1, at)
+        };
+        view.set(slot::HOOP, at, net(0) + net(1));
+    }
+}
+
 /// Sums a finer piece's volumes and faces, which keeps every coarse cell closed and positive.
 pub(super) fn agglomerate<T: Real>(coarse: &Piece<T>, fine: &Piece<T>, children: &Children) {
     let (view, finer) = (coarse.view(), fine.view());

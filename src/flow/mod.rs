@@ -7,6 +7,7 @@ pub(crate) mod cluster;
 mod convergence;
 mod halo;
 mod hierarchy;
+mod implicit;
 mod kernels;
 mod level;
 mod metrics;
@@ -21,10 +22,10 @@ mod team;
 mod transfer;
 mod turbulence;
 
-pub(crate) use convergence::{is_restless, oscillation};
+pub(crate) use convergence::{Swings, swings};
 pub(crate) use readings::Readings;
 pub(crate) use run::{
-    EarlierFlow, Ending, Host, Plan, Progress, Throttle, Wish, regular_levels, solve,
+    EarlierFlow, Ending, Host, Plan, Progress, Request, Throttle, regular_levels, solve,
 };
 pub(crate) use snapshot::{BlockFlow, Snapshot, WallFace};
 pub(crate) use team::{Alone, Team};

@@ -1,7 +1,7 @@
 //! The levels together: the full-approximation cycle, and moving a solution between levels.
 
 use super::build::Built;
-use super::halo::Cargo;
+use super::halo::Exchanged;
 use super::kernels::damping::Damping;
 use super::level::{Combine, Level, Over, Role, Shared};
 use super::piece::slot;
@@ -10,15 +10,6 @@ use super::simd::Real;
 use super::transfer::{Children, Prolong, Restrict};
 use super::turbulence::baldwin_lomax::Profiles;
 
-const MEANS: [usize; 7] = [
-    slot::STATE,
-    slot::STATE + 1,
-    slot::STATE + 2,
-    slot::STATE + 3,
-    slot::STATE + 4,
-    slot::EDDY,
-    slot::NU,
-];
 const CORRECTION: Role = Role::Correction { forced: true };
 
 pub(super) struct Multigrid<'a, T> {
@@ -75,17 +66,20 @@ impl<'a, T: Real> Multigrid<'a, T> {
 
     /// Fills the next coarser level with this one's state and, for a correction, its residual.
     pub(super) fn restrict(&mut self, depth: usize, for_correction: bool) {
-        let is_turbulent = self.shared.problem.model.is_turbulent();
-        let means = &MEANS[..if !is_turbulent { 5 } else { 7 - usize::from(for_correction) }];
+        let model = self.shared.problem.model;
+        let is_turbulent = model.is_turbulent();
+        let mut means: Vec<usize> =
+            (slot::STATE..slot::STATE + 5).chain(is_turbulent.then_some(slot::EDDY)).collect();
+        means.extend(slot::transported(model).iter().filter(|_| !for_correction));
         let restrict = Restrict {
             fine: &self.levels[depth].pieces,
             children: &self.children[depth],
-            means,
+            means: &means,
             residual: for_correction,
         };
         self.levels[depth + 1].run(Over::Planes, &restrict, &self.shared);
         if is_turbulent {
-            self.levels[depth + 1].exchange(Cargo::Scalar(slot::EDDY), &self.shared);
+            self.levels[depth + 1].exchange(Exchanged::Scalar(slot::EDDY), &self.shared);
         }
     }
 
@@ -95,13 +89,21 @@ impl<'a, T: Real> Multigrid<'a, T> {
             coarse: &self.levels[depth + 1].pieces,
             children: &self.children[depth],
             correct,
+            transported: if correct { &[] } else { slot::transported(self.shared.problem.model) },
+            sound_share: if self.shared.is_implicit {
+                self.shared.problem.scheme.largest_change
+            } else {
+                self.shared.problem.gas.sound_share
+            },
         };
         self.levels[depth].run(Over::Planes, &prolong, &self.shared);
     }
 
     /// Makes a level ready for steps after its state was replaced.
     pub(super) fn wake(&mut self, depth: usize, role: Role) {
-        self.levels[depth].exchange(Cargo::Scalar(slot::NU), &self.shared);
+        for &array in slot::transported(self.shared.problem.model) {
+            self.levels[depth].exchange(Exchanged::Scalar(array), &self.shared);
+        }
         self.levels[depth].settle(role, &self.shared);
     }
 
@@ -116,25 +118,38 @@ impl<'a, T: Real> Multigrid<'a, T> {
         self.levels[depth].settle(role, &self.shared);
     }
 
-    /// Goes back to the kept state. What a divergence left in the ghosts and the coarser levels is cleared.
+    /// Goes back to the kept state.
     pub(super) fn recover(&mut self, depth: usize, role: Role) {
-        for piece in self.levels[depth..].iter_mut().flat_map(|level| &mut level.pieces) {
-            piece.clear();
-        }
-        self.shared.scratch = super::level::scratch(
-            self.levels.iter().flat_map(|level| &level.pieces).map(|piece| piece.layout),
-        );
+        self.clear(depth);
         self.keep(depth, true);
         self.wake(depth, role);
     }
 
+    /// Clears what a divergence left on a level, in its ghosts and on the coarser levels.
+    pub(super) fn clear(&mut self, depth: usize) {
+        self.levels[depth..].iter_mut().for_each(Level::forget_implicit);
+        for piece in self.levels[depth..].iter_mut().flat_map(|level| &mut level.pieces) {
+            piece.clear();
+            if self.shared.problem.model == Model::Sst {
+                for array in [slot::OMEGA, slot::BLEND, slot::BLEND + 1] {
+                    (0..piece.layout.len).for_each(|at| piece.view().set(array, at, 0.0));
+                }
+            }
+        }
+        self.shared.scratch = super::level::scratch(
+            self.levels.iter().flat_map(|level| &level.pieces).map(|piece| piece.layout),
+        );
+    }
+
     /// Keeps a level's state to go back to or, with `back`, goes back to it.
     pub(super) fn keep(&self, depth: usize, back: bool) {
-        let turbulence =
-            if self.shared.problem.model == Model::SpalartAllmaras { slot::NU } else { slot::EDDY };
+        let model = self.shared.problem.model;
+        let turbulence = slot::transported(model).first().copied().unwrap_or(slot::EDDY);
+        let second = (model == Model::Sst).then_some((slot::SAVED_OMEGA, slot::OMEGA));
         for piece in &self.levels[depth].pieces {
-            for (kept, own) in
-                (slot::SAVED..).zip((slot::STATE..slot::STATE + 5).chain([turbulence]))
+            for (kept, own) in (slot::SAVED..)
+                .zip((slot::STATE..slot::STATE + 5).chain([turbulence]))
+                .chain(second)
             {
                 let [from, to] = if back { [kept, own] } else { [own, kept] };
                 piece.view().copy(from, to, piece.layout.len);

@@ -11,6 +11,7 @@ use crate::grid::{Axis, Range, indices};
 
 /// The arrays of a piece.
 pub(super) mod slot {
+    use crate::flow::problem::Model;
     /// Density, three velocities and pressure.
     pub const STATE: usize = 0;
     /// The state at the start of a step.
@@ -23,6 +24,8 @@ pub(super) mod slot {
     pub const FROZEN: usize = 17;
     /// For each direction a face's area vector, and the volume that the turning frame sweeps through it.
     pub const FACE: usize = 22;
+    /// In a wedge, where the third direction has no faces: a cell's volume over its radius.
+    pub const HOOP: usize = FACE + 8;
     pub const VOLUME: usize = 34;
     /// 1 in the cells that are solved.
     pub const LIVE: usize = 35;
@@ -33,23 +36,43 @@ pub(super) mod slot {
     pub const STEP: usize = 38;
     pub const VISCOSITY: usize = 40;
     pub const EDDY: usize = 41;
-    /// The Spalart-Allmaras variable.
+    /// The first turbulence variable: Spalart and Allmaras's, or the kinetic energy.
     pub const NU: usize = 42;
     pub const WALL_DISTANCE: usize = 43;
     /// The magnitude of vorticity.
-    pub const SPIN: usize = 44;
+    pub const VORTICITY: usize = 44;
     /// The last state that was known to be good, with its `NU`.
     pub const SAVED: usize = 45;
     /// The running mean of the state and `NU`, while oscillations are damped.
     pub const MEAN: usize = 51;
     /// The frame's velocity in y and z.
     pub const FRAME: usize = 57;
-    pub const FINE_COUNT: usize = 59;
+    /// Only with two equations: the specific dissipation, its last good value, F1 and the cross diffusion.
+    pub const OMEGA: usize = FRAME + 2;
+    pub const SAVED_OMEGA: usize = OMEGA + 1;
+    pub const BLEND: usize = OMEGA + 2;
     /// On a coarse level, what makes its residual that of the finer one.
-    pub const FORCING: usize = 59;
+    pub const FORCING: usize = BLEND + 2;
     /// On a coarse level, the state that it was given.
-    pub const GIVEN: usize = 64;
-    pub const COARSE_COUNT: usize = 69;
+    pub const GIVEN: usize = FORCING + 5;
+
+    /// The number of arrays on a level.
+    pub fn count(model: Model, is_finest: bool) -> usize {
+        match (is_finest, model) {
+            (false, _) => GIVEN + 5,
+            (true, Model::Sst) => FORCING,
+            (true, _) => OMEGA,
+        }
+    }
+
+    /// The variables of a model's transport equations.
+    pub fn transported(model: Model) -> &'static [usize] {
+        match model {
+            Model::SpalartAllmaras => &[NU],
+            Model::Sst => &[NU, OMEGA],
+            _ => &[],
+        }
+    }
 }
 
 const GHOSTS: usize = 2;
@@ -246,7 +269,7 @@ impl<T: Real> Piece<T> {
     pub(super) fn clear(&self) {
         let view = self.view();
         for slot in
-            (0..slot::FACE).chain(slot::TEMPERATURE..slot::WALL_DISTANCE).chain([slot::SPIN])
+            (0..slot::FACE).chain(slot::TEMPERATURE..slot::WALL_DISTANCE).chain([slot::VORTICITY])
         {
             let value = f64::from(
                 [slot::STATE, slot::STATE + 4, slot::TEMPERATURE, slot::SOUND].contains(&slot),

@@ -20,6 +20,8 @@ pub(crate) struct Problem {
     pub scheme: Scheme,
     /// The uniform flow of a cold start, and its turbulence.
     pub start: (State, f64),
+    /// Whether every block is a flat wedge of one radian about x, in which y is the radius.
+    pub is_axisymmetric: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -175,6 +177,8 @@ pub(crate) enum SpanEnd {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gas {
     pub gamma: f64,
+    /// In a slow flow, the share of its speed that sound has in pseudo-time and in the dissipation.
+    pub sound_share: f64,
     /// At the reference temperature.
     pub viscosity: f64,
     pub law: ViscosityLaw,
@@ -229,11 +233,12 @@ pub(crate) enum Model {
     /// With the constants Ccp and Ckleb.
     BaldwinLomax([f64; 2]),
     SpalartAllmaras,
+    Sst,
 }
 
 impl Model {
     pub(crate) fn is_turbulent(self) -> bool {
-        matches!(self, Self::BaldwinLomax(_) | Self::SpalartAllmaras)
+        matches!(self, Self::BaldwinLomax(_) | Self::SpalartAllmaras | Self::Sst)
     }
 }
 
@@ -241,6 +246,10 @@ impl Model {
 pub(crate) struct Scheme {
     pub cfl: f64,
     pub five_stages: bool,
+    /// From 0 to 1: how far the dissipation of sound waves is raised against strong shocks.
+    pub shock_strength: f64,
+    /// The share of the speed of sound that limits an implicit change, as in `limited`.
+    pub largest_change: f64,
     /// The weights of the second and the fourth difference, and of the second on coarse levels.
     pub dissipation: [f64; 3],
     /// The strength of residual smoothing along i, j and k; `None` for none.

@@ -86,8 +86,16 @@ pub(super) fn take<T: Real>(
                         face.normal * (face.area * (state[4] - problem.start.0[4])),
                         velocity(&face.viscous) * face.sign,
                     );
-                    add(8, pressure.as_slice());
-                    add(11, friction.as_slice());
+                    // Round a body of revolution only the axial parts add up.
+                    let whole = |force: Point| {
+                        if problem.is_axisymmetric {
+                            Point::x() * force.x * piece.passages
+                        } else {
+                            force
+                        }
+                    };
+                    add(8, whole(pressure).as_slice());
+                    add(11, whole(friction).as_slice());
                     let [pressing, shearing] = [pressure, friction]
                         .map(|force| face.centre.cross(&force).x * piece.passages);
                     add(14, &[pressing + shearing]);

@@ -19,6 +19,12 @@ const KEEP_EVERY: usize = 20;
 /// The cycles over which a start from a uniform flow reaches its full time step.
 const RAMP: usize = 40;
 const MOST_COARSE_CYCLES: usize = 200;
+/// The share of its time step with which the implicit smoother leaves a uniform flow.
+const FIRST_IMPLICIT_STEP: f64 = 0.01;
+/// The cycles that it gets to settle, with the coarse levels and then without them.
+const IMPLICIT_PATIENCE: usize = 160;
+/// On one rank; it takes about 2 kB for each.
+const MOST_IMPLICIT_CELLS: usize = 2_000_000;
 /// Against a smaller share of the inlet's total pressure, a flow passes whatever the rotor does.
 const LEAST_RISE: f64 = 0.8;
 /// Where PRELAX does not give it. A wave takes some tens of cycles to answer, and more would overshoot.
@@ -39,14 +45,14 @@ pub(crate) struct Plan {
     pub residual_goal: Option<f64>,
     /// The first cycle in which turbulence is updated, how often, and the cycle from which it is frozen.
     pub turbulence: (usize, usize, usize),
-    /// How often a divergence is met by going back and halving the time step.
+    /// How often a divergence is met by going back and taking more care.
     pub retries: usize,
     /// The largest residual and the steering factors of the run that is resumed.
     pub earlier_peak: f64,
     pub factors: Vec<f64>,
     pub throttle: Option<Throttle>,
-    /// Whether a like flow was found to keep a small oscillation.
-    pub restless: bool,
+    /// Whether it starts with the implicit smoother.
+    pub is_implicit: bool,
 }
 
 /// Steers all exits together, until their mass flow is this times a power of the pressure ratio.
@@ -56,12 +62,12 @@ pub(crate) struct Throttle {
     pub power: i32,
 }
 
-/// The flow in a block's cells, with the Spalart-Allmaras variable if it is known.
-pub(crate) type EarlierFlow = Box<dyn Fn([usize; 3]) -> (State, Option<f64>)>;
+/// The flow in a block's cells, with the turbulence variables if they are known.
+pub(crate) type EarlierFlow = Box<dyn Fn([usize; 3]) -> (State, Option<[f64; 2]>)>;
 
 /// What the host wants after a cycle.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) enum Wish {
+pub(crate) enum Request {
     GoOn,
     Save,
     Stop,
@@ -96,7 +102,7 @@ pub(crate) enum Ending {
 pub(crate) trait Host: Send {
     fn coordinates(&mut self, block: usize, range: Range) -> Result<Coordinates>;
     fn earlier_flow(&mut self, block: usize, range: Range) -> Result<EarlierFlow>;
-    fn watch(&mut self, progress: &Progress) -> Wish;
+    fn watch(&mut self, progress: &Progress) -> Request;
     fn save(&mut self, snapshot: Snapshot, progress: &Progress) -> Result<()>;
 }
 
@@ -139,8 +145,15 @@ fn solve_in<T: Real>(
     let scratch = level::scratch(
         built.levels.iter().flat_map(|level| &level.pieces).map(|piece| piece.layout),
     );
-    let shared =
-        Shared { problem, team, factors: plan.factors.clone(), cfl: problem.scheme.cfl, scratch };
+    let shared = Shared {
+        problem,
+        team,
+        factors: plan.factors.clone(),
+        cfl: problem.scheme.cfl,
+        is_implicit: plan.is_implicit,
+
+        scratch,
+    };
     let progress =
         Progress { peak: plan.earlier_peak, cfl: problem.scheme.cfl, ..Progress::default() };
     let mut run = Run {
@@ -191,17 +204,28 @@ impl<T: Real> Run<'_, T> {
 
     /// Solves on each level in turn, and hands its solution to the next finer one.
     fn climb(&mut self) -> Result<()> {
+        let mut is_cold = !self.plan.resumes;
         for depth in (self.plan.last_level..=self.first_level()).rev() {
-            if depth < self.first_level() {
+            if depth < self.first_level() && !is_cold {
                 self.grids.prolong(depth, false);
             }
             (self.progress.level, self.progress.cells, self.progress.seconds) =
                 (depth, self.topologies[depth].cells(), 0.0);
             self.progress.history.clear();
-            let ending = self.converge(depth)?;
-            let is_over = depth == self.plan.last_level
-                || matches!(ending, Ending::Interrupted | Ending::Diverged(_) | Ending::Stalled);
-            if is_over {
+            let ending = self.converge(depth, is_cold)?;
+            // A coarse level loses more than the grid does, so its failure says nothing. The next one then
+            // starts from what it was first given.
+            is_cold = matches!(ending, Ending::Diverged(_) | Ending::Stalled);
+            if is_cold && depth > self.plan.last_level {
+                self.grids.clear(depth);
+                (self.retries, self.progress.cfl, self.progress.peak) = (
+                    self.plan.retries,
+                    self.grids.shared.problem.scheme.cfl,
+                    self.plan.earlier_peak,
+                );
+                self.grids.shared.factors.clone_from(&self.plan.factors);
+            }
+            if depth == self.plan.last_level || ending == Ending::Interrupted {
                 self.progress.ending = Some(ending);
                 // A level that the standard cannot describe is saved on the next one that it can.
                 let saved = (0..=depth)
@@ -226,26 +250,38 @@ impl<T: Real> Run<'_, T> {
         }
     }
 
-    fn converge(&mut self, depth: usize) -> Result<Ending> {
+    fn converge(&mut self, depth: usize, is_cold: bool) -> Result<Ending> {
         let (plan, is_last) = (self.plan, depth == self.plan.last_level);
         let most = if is_last {
             plan.most_cycles
         } else {
             plan.coarse_cycles.unwrap_or(MOST_COARSE_CYCLES)
         };
-        let is_cold = !plan.resumes && depth == self.first_level();
+
         let coarsest = self.grids.shared.problem.scheme.levels.min(self.topologies.len()) - 1;
         self.progress.history.reserve(most.min(1 << 16));
         self.grids.wake(depth, self.role(depth, 0));
         let (mut kept_at, mut since_start) = (0, 0);
         self.grids.keep(depth, false);
         let (mut calm, mut damped) = (f64::INFINITY, false);
+        let has_strong_shocks = self.grids.shared.problem.scheme.shock_strength > 0.0;
+        let (mut is_corrected, mut alone_since) =
+            (!(self.grids.shared.is_implicit && has_strong_shocks), 0);
         while self.progress.history.len() < most {
             let (cycle, clock) = (self.progress.history.len(), Instant::now());
             since_start += 1;
             let ramp = (since_start as f64 / if is_cold { RAMP } else { RAMP / 8 } as f64).min(1.0);
-            self.grids.shared.cfl = self.progress.cfl * (0.2 + 0.8 * ramp);
-            self.grids.cycle(depth, self.role(depth, cycle), coarsest);
+            self.grids.shared.cfl = self.progress.cfl
+                * if self.grids.shared.is_implicit && is_cold {
+                    FIRST_IMPLICIT_STEP.powf(1.0 - ramp)
+                } else {
+                    0.2 + 0.8 * ramp
+                };
+            self.grids.cycle(
+                depth,
+                self.role(depth, cycle),
+                if is_corrected { coarsest } else { depth },
+            );
             let readings =
                 readings::take(&self.grids.levels[depth], &self.grids.shared, &mut self.flows);
             if convergence::is_lost(&self.progress.history[kept_at..], &readings) {
@@ -263,14 +299,14 @@ impl<T: Real> Run<'_, T> {
                         std::array::from_fn(|d| self.topologies[depth].lines[cell.0][d][cell.1[d]]),
                     )));
                 }
-                (self.retries, self.progress.cfl, since_start) =
-                    (self.retries - 1, 0.5 * self.progress.cfl, 0);
+                (self.retries, since_start) = (self.retries - 1, 0);
+                self.take_more_care();
                 damped = false;
                 continue;
             }
             self.progress.history.push(readings);
             self.progress.peak = self.progress.peak.max(readings.residual[0]);
-            if !is_cold || cycle >= RAMP {
+            if self.is_steered(depth) && (!is_cold || cycle >= RAMP) {
                 self.steer();
             }
             // Only a state that is no worse than the ones before it is good to go back to.
@@ -281,23 +317,30 @@ impl<T: Real> Run<'_, T> {
                 }
                 calm = (1.5 * calm).min(readings.residual[1]);
             }
-            if damped || convergence::has_stalled(&self.progress.history) {
+            // The implicit smoother first goes on without the coarse levels, whose corrections can keep a shock or a wake moving.
+            let has_stalled = convergence::has_stalled(&self.progress.history);
+            let is_patient =
+                self.grids.shared.is_implicit && cycle < alone_since + IMPLICIT_PATIENCE;
+            if self.grids.shared.is_implicit && is_corrected && has_stalled && !is_patient {
+                (is_corrected, alone_since) = (false, cycle);
+            } else if damped || has_stalled && !is_patient {
                 self.grids.damp(depth, self.role(depth, cycle), !damped);
                 damped = true;
             }
             self.progress.seconds += clock.elapsed().as_secs_f64();
-            if is_last && self.is_compressor() && convergence::has_collapsed(&self.progress.history)
-            {
+            let has_failed =
+                if is_last { convergence::has_collapsed } else { convergence::is_collapsing };
+            if self.is_compressor() && has_failed(&self.progress.history) {
                 return Ok(Ending::Stalled);
             }
             if self.is_done(is_last) {
                 return Ok(Ending::Converged);
             }
-            let mut wish = [self.host.watch(&self.progress) as u8 as f64];
-            self.grids.shared.team.max(&mut wish);
-            if wish[0] == Wish::Stop as u8 as f64 {
+            let mut request = [self.host.watch(&self.progress) as u8 as f64];
+            self.grids.shared.team.max(&mut request);
+            if request[0] == Request::Stop as u8 as f64 {
                 return Ok(Ending::Interrupted);
-            } else if wish[0] == Wish::Save as u8 as f64
+            } else if request[0] == Request::Save as u8 as f64
                 && self.topologies[depth].is_regular(1 << depth)
                 && cycle + 1 < most
             {
@@ -305,6 +348,22 @@ impl<T: Real> Run<'_, T> {
             }
         }
         Ok(Ending::OutOfCycles)
+    }
+
+    /// After a divergence it takes the implicit smoother or, failing that, half the time step.
+    fn take_more_care(&mut self) {
+        let shared = &mut self.grids.shared;
+        let has_room = self.topologies[0].cells() <= MOST_IMPLICIT_CELLS * shared.team.size();
+        if shared.is_implicit || shared.problem.scheme.smoothing.is_none() || !has_room {
+            self.progress.cfl *= 0.5;
+        } else {
+            shared.is_implicit = true;
+        }
+    }
+
+    /// A first-order level passes too little flow, and would steer the pressure far off.
+    fn is_steered(&self, depth: usize) -> bool {
+        matches!(self.role(depth, 0), Role::Solution { second_order: true, .. })
     }
 
     /// Whether a rotor has to hold the pressure of an exit.
@@ -352,10 +411,13 @@ impl<T: Real> Run<'_, T> {
 
     /// Raises an exit's pressure while too much leaves, and an inlet's while too little enters.
     fn steer(&mut self) {
+        // A slow flow answers to a change of the order of its dynamic pressure.
+        let slowing = self.grids.shared.problem.gas.sound_share.powi(2);
         let mut factors = std::mem::take(&mut self.grids.shared.factors);
         for (number, target, excess) in self.targets() {
             factors[number] = (factors[number]
-                * (1.0 + target.gain.unwrap_or(STEERING_GAIN) * excess.clamp(-0.05, 0.05)))
+                * (1.0
+                    + target.gain.unwrap_or(STEERING_GAIN) * slowing * excess.clamp(-0.05, 0.05)))
             .clamp(0.05, 20.0);
         }
         self.grids.shared.factors = factors;
@@ -373,13 +435,12 @@ impl<T: Real> Run<'_, T> {
                     && convergence::has_converged(
                         history,
                         self.progress.peak,
-                        T::EPSILON,
-                        self.plan.restless,
+                        T::EPSILON / self.grids.shared.problem.gas.sound_share.powi(2),
                     )
             }
             (false, _) => {
                 self.plan.coarse_cycles.is_none()
-                    && off_target < 5e-3
+                    && (off_target < 5e-3 || !self.is_steered(self.progress.level))
                     && convergence::is_steady(history, 20.0)
             }
         }

@@ -6,10 +6,20 @@ use super::level::{Level, Shared};
 use super::piece::{Piece, slot};
 use super::problem::{Condition, Model, State};
 use super::simd::Real;
+use super::turbulence::sst;
 use crate::grid::{Point, Range, Reals, indices, offset};
 
-/// Density, velocity, pressure, the Spalart-Allmaras variable and the eddy viscosity.
-pub(crate) const VALUES: usize = 7;
+/// Density, velocity, pressure, the first turbulence variable, the eddy viscosity and any second variable.
+const ARRAYS: [usize; 8] = [
+    slot::STATE,
+    slot::STATE + 1,
+    slot::STATE + 2,
+    slot::STATE + 3,
+    slot::STATE + 4,
+    slot::NU,
+    slot::EDDY,
+    slot::OMEGA,
+];
 
 pub(crate) struct Snapshot {
     /// The multigrid level, from 0 for the finest.
@@ -18,7 +28,7 @@ pub(crate) struct Snapshot {
     pub walls: Vec<WallFace>,
 }
 
-/// [`VALUES`] arrays over a block's cells and one ghost layer all round.
+/// [`ARRAYS`] over a block's cells and one ghost layer all round.
 pub(crate) struct BlockFlow {
     pub size: [usize; 3],
     pub arrays: Vec<Reals>,
@@ -37,11 +47,6 @@ pub(crate) struct WallFace {
     pub pressure: f64,
     pub shear: Point,
     pub y_plus: f64,
-}
-
-fn values<T: Real>(piece: &Piece<T>, at: usize) -> [f64; VALUES] {
-    let ([density, u, v, w, pressure], view) = (piece.view().gets(slot::STATE, at), piece.view());
-    [density, u, v, w, pressure, view.get(slot::NU, at), view.get(slot::EDDY, at)]
 }
 
 /// Only the first rank gets the blocks and the walls.
@@ -75,7 +80,10 @@ pub(super) fn take<T: Real>(
                 Reals::F64(whole)
             }
         };
-        blocks.push(BlockFlow { size, arrays: (0..VALUES).map(array).collect() });
+        blocks.push(BlockFlow {
+            size,
+            arrays: (0..7 + usize::from(shared.problem.model == Model::Sst)).map(array).collect(),
+        });
     }
     Snapshot { depth, blocks, walls: walls(level, shared) }
 }
@@ -99,7 +107,7 @@ fn part<T: Real>(piece: &Piece<T>, n: usize, block: [usize; 3], shared: &Shared<
             .map(|axis| axis.index())
             .find(|&d| inner[d] + 1 != padded[d] as isize);
         outside.into_iter().for_each(|d| cell[d] = padded[d] as isize - 1);
-        values(piece, layout.index(cell))[n]
+        piece.view().get(ARRAYS[n], layout.index(cell))
     };
     let mut numbers: Vec<f64> = range
         .start
@@ -117,8 +125,8 @@ fn part<T: Real>(piece: &Piece<T>, n: usize, block: [usize; 3], shared: &Shared<
         };
         let mut ghost = face.place.1.map(|at| at + 1);
         ghost[d] -= usize::from(face.sign < 0.0);
-        let inside = values(piece, face.cells[0])[n];
-        if range.contains(Range { start: ghost, end: ghost }) && n > 0 && n != 4 {
+        let inside = piece.view().get(ARRAYS[n], face.cells[0]);
+        if range.contains(Range { start: ghost, end: ghost }) && ![0, 4, 7].contains(&n) {
             let wall = if n < 4 { face.wall_velocity(*rate)[n - 1] } else { 0.0 };
             numbers[6 + offset(range.size(), std::array::from_fn(|d| ghost[d] - start[d]))] =
                 2.0 * wall - inside;
@@ -172,16 +180,27 @@ fn walls<T: Real>(level: &Level<T>, shared: &Shared<T>) -> Vec<WallFace> {
 pub(super) fn fill<T: Real>(
     piece: &Piece<T>,
     shared: &Shared<T>,
-    flow: &dyn Fn([usize; 3]) -> (State, Option<f64>),
+    flow: &dyn Fn([usize; 3]) -> (State, Option<[f64; 2]>),
 ) {
     let (problem, layout) = (shared.problem, piece.layout);
     for own in indices(layout.cells) {
-        let ((state, nu), at) = (flow(layout.in_block(own)), layout.at(own));
+        let ((state, given), at) = (flow(layout.in_block(own)), layout.at(own));
         piece.view().sets(slot::STATE, at, &state);
-        if problem.model == Model::SpalartAllmaras {
-            let free =
-                || problem.start.1 * problem.gas.viscosity_at(state[4] / state[0]) / state[0];
-            piece.view().set(slot::NU, at, nu.filter(|&nu| nu >= 0.0).unwrap_or_else(free));
+        let free = || {
+            let viscosity = problem.gas.viscosity_at(state[4] / state[0]) / state[0];
+            if problem.model != Model::Sst {
+                return [problem.start.1 * viscosity, 0.0];
+            }
+            let [energy, omega] = sst::inflow(
+                problem.start.1,
+                viscosity,
+                sst::INTENSITIES[0] * velocity(&problem.start.0).norm(),
+            );
+            [energy, omega.max(sst::sublayer(viscosity, piece.view().get(slot::WALL_DISTANCE, at)))]
+        };
+        let values = given.filter(|own| own.iter().all(|&value| value >= 0.0)).unwrap_or_else(free);
+        for (&array, value) in slot::transported(problem.model).iter().zip(values) {
+            piece.view().set(array, at, value);
         }
     }
 }

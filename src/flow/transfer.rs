@@ -126,18 +126,21 @@ pub(super) struct Prolong<'a, T> {
     pub children: &'a [Children],
     /// Adds what the coarse level changed; else the coarse state and turbulence replace the fine.
     pub correct: bool,
+    /// The turbulence variables that are replaced.
+    pub transported: &'a [usize],
+    pub sound_share: f64,
 }
 
 impl<T: Real> Phase<T> for Prolong<'_, T> {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
-        const SPREAD: usize = 6;
+        const SPREAD: usize = 7;
         let (coarse, parents) = (&self.coarse[work.number], &self.children[work.number].parents);
         let (layout, view, coarser, scratch) =
             (work.piece.layout, work.piece.view(), coarse.view(), work.scratch);
-        let (first, arrays) = (layout.columns().start, if self.correct { 5 } else { 6 });
+        let (first, arrays) = (layout.columns().start, 5 + self.transported.len());
         for column in (0..layout.stride[1]).step_by(V::WIDTH) {
-            scratch.stores(SPREAD, column, [V::splat(0.0); 6]);
+            scratch.stores(SPREAD, column, [V::splat(0.0); 7]);
         }
         for k in work.span {
             for j in 0..layout.cells[1] {
@@ -154,7 +157,11 @@ impl<T: Real> Phase<T> for Prolong<'_, T> {
                         for (j, k, weight) in rows {
                             let at = coarse.layout.row(j, k) + column;
                             let value = coarser.load::<V>(
-                                if array < 5 { slot::STATE + array } else { slot::NU },
+                                if array < 5 {
+                                    slot::STATE + array
+                                } else {
+                                    self.transported[array - 5]
+                                },
                                 at,
                             );
                             sum = sum
@@ -180,13 +187,13 @@ impl<T: Real> Phase<T> for Prolong<'_, T> {
                     let (state, live, spread) = (
                         view.loads::<V, 5>(slot::STATE, at),
                         view.load::<V>(slot::LIVE, at),
-                        scratch.loads::<V, 6>(SPREAD, column),
+                        scratch.loads::<V, 7>(SPREAD, column),
                     );
                     if self.correct {
                         view.stores(
                             slot::STATE,
                             at,
-                            limited(state, each!(n < 5 => spread[n] * live)),
+                            limited(state, each!(n < 5 => spread[n] * live), self.sound_share),
                         );
                     } else {
                         view.stores(
@@ -194,7 +201,9 @@ impl<T: Real> Phase<T> for Prolong<'_, T> {
                             at,
                             each!(n < 5 => state[n] + (spread[n] - state[n]) * live),
                         );
-                        view.store(slot::NU, at, spread[5]);
+                        for (&array, &value) in self.transported.iter().zip(&spread[5..]) {
+                            view.store(array, at, value);
+                        }
                     }
                 }
             }

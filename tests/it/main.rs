@@ -20,6 +20,7 @@ mod operating_point;
 mod plot3d;
 mod probe;
 mod ranks;
+mod regimes;
 mod report;
 mod runs;
 mod set;

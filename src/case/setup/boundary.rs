@@ -360,8 +360,15 @@ impl<'a, 'b> Values<'a, 'b> {
                     let flux =
                         self.reader.conversion(&array, MASS_FLUX)?.apply(array.numbers()?[0]);
                     let areas = self.around.zone.face_areas(self.range)?;
+                    let depth = |middle: Point| {
+                        if self.around.own.is_axisymmetric {
+                            std::f64::consts::TAU * middle.y
+                        } else {
+                            1.0
+                        }
+                    };
                     flow = flux.abs()
-                        * areas.iter().map(|face| face.1.norm()).sum::<f64>()
+                        * areas.iter().map(|face| face.1.norm() * depth(face.0)).sum::<f64>()
                         * self.around.metres.powi(2);
                 }
                 self.has_own_flow = is_own || is_flux;
@@ -533,13 +540,13 @@ impl<'a, 'b> Values<'a, 'b> {
         Ok((inflow, column(|stream| stream.mach), leans_on_mach))
     }
 
-    /// The variables of models that the solver lacks have no part in those that it has.
+    /// Every model's inflow follows from its eddy viscosity.
     fn set_other_turbulence_aside(&mut self) {
         for (array, _) in &self.arrays {
             if array.node().name.starts_with("Turbulent") && !self.reader.is_used(array.node()) {
                 self.reader.pass(array.node());
                 self.reader.remark(format!(
-                    "{} is another turbulence model's, and is not used",
+                    "{} is not used; an inflow's turbulence is given by chi or by ViscosityEddy",
                     array.node().name
                 ));
             }

@@ -21,15 +21,16 @@ pub(crate) enum Model {
     Laminar,
     BaldwinLomax,
     SpalartAllmaras,
+    Sst,
 }
 
 impl Model {
-    pub(crate) const ALL: [Self; 4] =
-        [Self::Euler, Self::Laminar, Self::BaldwinLomax, Self::SpalartAllmaras];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Euler, Self::Laminar, Self::BaldwinLomax, Self::SpalartAllmaras, Self::Sst];
 
     /// As the command line spells it.
     pub(crate) fn name(self) -> &'static str {
-        ["euler", "laminar", "baldwin-lomax", "spalart-allmaras"][self as usize]
+        ["euler", "laminar", "baldwin-lomax", "spalart-allmaras", "sst"][self as usize]
     }
 
     /// The standard's governing equations and turbulence model.
@@ -39,6 +40,7 @@ impl Model {
             Self::Laminar => ("NSLaminar", None),
             Self::BaldwinLomax => ("NSTurbulent", Some("Algebraic_BaldwinLomax")),
             Self::SpalartAllmaras => ("NSTurbulent", Some("OneEquation_SpalartAllmaras")),
+            Self::Sst => ("NSTurbulent", Some("TwoEquation_MenterSST")),
         }
     }
 }

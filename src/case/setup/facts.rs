@@ -22,6 +22,9 @@ impl Setup {
         {
             key = key.numbers(setting.name(), [self.numerics.get(setting)]);
         }
+        if self.is_axisymmetric() {
+            key = key.text("shape", "axisymmetric");
+        }
         for zone in &self.zones {
             key = key.numbers("zone", [zone.rate(), zone.passages()]);
             for boundary in &zone.boundaries {

@@ -3,6 +3,7 @@
 //! [`Setup::read`] follows a node or notes it as unfollowed. [`Setup::write`] changes the nodes of
 //! the facts that have changed. Nothing else reads or writes those nodes.
 
+pub(crate) mod axisymmetry;
 mod boundary;
 mod boundary_nodes;
 mod condition;
@@ -78,6 +79,8 @@ pub(crate) struct ZoneSetup {
     pub name: String,
     /// Right-handed about the axis, in rad/s. `None` where the file gives the zone no frame.
     pub frame_rate: Option<f64>,
+    /// Whether its plane grid stands for a whole turn about x, with y as the radius and z as the swirl's direction.
+    pub is_axisymmetric: bool,
     /// As the file states it.
     pub blades: Option<f64>,
     /// The copies that its periodic connections, or those of its row, need to fill the annulus.
@@ -218,6 +221,10 @@ impl Setup {
 
     pub(crate) fn zone_named(&self, name: &str) -> Option<&ZoneSetup> {
         self.zones.get(self.zones.binary_search_by(|zone| zone.name.as_str().cmp(name)).ok()?)
+    }
+
+    pub(crate) fn is_axisymmetric(&self) -> bool {
+        self.zones.iter().any(|zone| zone.is_axisymmetric)
     }
 
     /// The rate of the row that turns fastest, with its sign.

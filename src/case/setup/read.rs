@@ -91,6 +91,8 @@ impl Setup {
         let families: HashMap<&str, &Node> =
             first.labelled("Family_t").map(|own| (&*own.name, own)).collect();
         setup.read_frames(&mut reader, &zones, &families, kept)?;
+        let is_axisymmetric = super::axisymmetry::read(&mut reader, &base, &zones);
+        setup.zones.iter_mut().for_each(|zone| zone.is_axisymmetric = is_axisymmetric);
         // A machine's stream runs along its axis unless the file says otherwise.
         if setup.fastest_rate() != 0.0
             || zones.iter().all(|zone| zone.size().iter().all(|&points| points > 2))

@@ -224,7 +224,6 @@ impl Reader {
 
 fn describe(node: &Node) -> (String, Topic) {
     match node.label.as_str() {
-        "Axisymmetry_t" => ("axisymmetric flow (Axisymmetry_t)".into(), Topic::Geometry),
         "Gravity_t" => ("gravity (Gravity_t)".into(), Topic::Run),
         "OversetHoles_t" => ("blanked points".into(), Topic::Run),
         "RigidGridMotion_t" => {

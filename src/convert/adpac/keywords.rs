@@ -142,7 +142,9 @@ pub(in crate::convert) fn absorb(
             setup.numerics.set(setting, numeric(after, key));
         }
     }
-    if keys.contains(&"FINVVI") || before.is_some_and(|before| model_of(before) != model_of(after))
+    if keys.contains(&"FINVVI")
+        || keys.contains(&"F1EQ") && setup.model == Some(Model::Sst)
+        || before.is_some_and(|before| model_of(before) != model_of(after))
     {
         match model_of(after) {
             Some(model) => setup.choose_model(model),
@@ -228,6 +230,8 @@ pub(in crate::convert) fn describe_model(
     model: Model,
     is_stated: bool,
 ) -> Result<()> {
+    // ADPAC lacks SST, and this model comes nearest.
+    let model = if model == Model::Sst { Model::SpalartAllmaras } else { model };
     if model_of(input) == Some(model) && (input.number("FINVVI").is_some() || !is_stated) {
         return Ok(());
     }

@@ -34,7 +34,7 @@ pub(super) fn refusals(input: &Input, is_plane: bool) -> Vec<String> {
                 "expected no negative number"
             }
             ("FCART", 0.0) if is_plane => {
-                "axisymmetric flow on a plane grid; set it to 1 for plane flow"
+                "axisymmetric flow on a plane grid; give --set axisymmetric=yes for that, or set it to 1 for plane flow"
             }
             ("RPM" | "ADVR", value) if is_plane && value != 0.0 => "a plane grid that turns",
             _ if NUMERICS.iter().any(|known| known.0 == key) => continue,
@@ -44,7 +44,7 @@ pub(super) fn refusals(input: &Input, is_plane: bool) -> Vec<String> {
             ("ZETARAT", _) => "dissipation is scaled wave by wave instead; set it to 0.6",
             ("FUNINT", value) if value > most_cycles(input) => continue,
             (_, 0.0) => continue,
-            ("F2EQ", _) => "the k-R model; set it to 0, and F1EQ to 1",
+            ("F2EQ", _) => "the k-R model; give --model sst for another with two equations",
             ("FIMPLIC", _) => "dual time stepping; set it to 0",
             ("FMIXLEN", _) => "the mixing-length model; set it to -1",
             ("BFFILE" | "LOFILE" | "RVTFILE" | "TPLFILE", _) => {

@@ -66,6 +66,12 @@ pub(super) fn write(
     if (setup.gas.viscosity.at(300.0) / Gas::air().viscosity.at(300.0) - 1.0).abs() > 0.02 {
         warnings.push("ADPAC has only the viscosity of air, which is not this case's".into());
     }
+    if setup.model == Some(crate::case::setup::Model::Sst) {
+        warnings.push("ADPAC lacks the SST model, so the input names Spalart-Allmaras".into());
+    }
+    if setup.is_axisymmetric() {
+        warnings.push("the case is axisymmetric; in ADPAC that needs FCART = 0".into());
+    }
     if setup.axis != MachineAxis::default() {
         warnings.push(format!(
             "ADPAC turns about +x, so the grid and the flow are moved there from {}",

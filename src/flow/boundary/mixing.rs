@@ -16,9 +16,9 @@ use crate::grid::Point;
 const AREA: usize = 0;
 const NORMAL: usize = 1;
 const NU: usize = 3;
-const MEAN: usize = 4;
-const FLUX: usize = 9;
-const SUMS: usize = 14;
+const MEAN: usize = 5;
+const FLUX: usize = 10;
+const SUMS: usize = 15;
 
 pub(super) struct MixingPlane {
     number: usize,
@@ -90,12 +90,12 @@ impl MixingPlane {
             let Some(side) = self.side(face, context) else { continue };
             let (state, [along, outwards, _]): (State, _) =
                 (piece.view().gets(slot::STATE, face.cells[0]), face.frame());
-            let own = [
-                1.0,
-                face.normal.dot(&along),
-                face.normal.dot(&outwards),
-                piece.view().get(slot::NU, face.cells[0]),
-            ];
+            let mut own = [1.0, face.normal.dot(&along), face.normal.dot(&outwards), 0.0, 0.0];
+            for (value, &array) in
+                own[NU..].iter_mut().zip(slot::transported(context.problem.model))
+            {
+                *value = piece.view().get(array, face.cells[0]);
+            }
             for (band, share) in self.bands.shares(face) {
                 let (sums, weight) = (&mut self.sums[band][side], share * piece.passages);
                 add(&mut sums[AREA..], &own, weight * face.area);
@@ -130,7 +130,8 @@ impl MixingPlane {
         // What leaves keeps its wakes; what enters varies only as the row ahead presses on it.
         let (outwards, sound) =
             (velocity(&common).dot(&face.normal), (gamma * common[4] / common[0]).sqrt());
-        let leaving = (0.5 + 10.0 * outwards / sound).clamp(0.0, 1.0);
+        let leaving =
+            (0.5 + 10.0 * outwards / (sound * context.problem.gas.sound_share)).clamp(0.0, 1.0);
         let rise = inside[4] - mean[4];
         let pressed = [rise / (sound * sound), 0.0, 0.0, 0.0, rise];
         let mut state: State = std::array::from_fn(|n| {
@@ -138,11 +139,13 @@ impl MixingPlane {
         });
         [0, 4].into_iter().for_each(|n| state[n] = state[n].max(0.3 * inside[n]));
         face.adopt(view, &inside, state, gamma);
-        view.set(
-            slot::NU,
-            face.cells[2],
-            if outwards > 0.0 { view.get(slot::NU, face.cells[0]) } else { other[NU] },
-        );
+        for (&array, &mean) in slot::transported(context.problem.model).iter().zip(&other[NU..]) {
+            view.set(
+                array,
+                face.cells[2],
+                if outwards > 0.0 { view.get(array, face.cells[0]) } else { mean },
+            );
+        }
         for (band, share) in self.bands.shares(face) {
             add(
                 &mut self.lacking[band][side],
@@ -158,6 +161,8 @@ impl MixingPlane {
         let [first, second] = sums;
         let upwind = Inviscid {
             gamma: context.problem.gas.gamma,
+            sound_share: context.problem.gas.sound_share,
+            is_axisymmetric: false,
             floors: [0.25, 0.1],
             second: 0.5,
             fourth: None,

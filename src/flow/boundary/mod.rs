@@ -13,10 +13,10 @@ use super::halo::cell_faces;
 use super::hierarchy::Topology;
 use super::metrics::Points;
 use super::piece::{Piece, slot};
-use super::problem::{Axes, Condition, Heat, PatchKind, Problem, SpanEnd, State};
+use super::problem::{Axes, Condition, Heat, Model, PatchKind, Problem, SpanEnd, State};
 use super::simd::{Line, Real, View};
 use super::team::Team;
-use super::turbulence::wall_law;
+use super::turbulence::{sst, wall_law};
 use crate::grid::{Point, Range};
 
 /// Faces that one thread takes at a time.
@@ -53,9 +53,11 @@ pub(crate) struct BoundaryFace {
     pub height: f64,
     /// At a no-slip wall: the y+ and the vorticity of its cell, and the factor on the next cell's vorticity.
     pub y_plus: f64,
-    pub spin: f64,
+    pub vorticity: f64,
     pub second_cell: f64,
     pub missed_rise: f64,
+    /// How its friction follows the cell's speed, and its heat the cell's temperature.
+    pub conductances: [f64; 2],
     pub direction: usize,
     /// The block's patch, and the face's lowest vertex in the block.
     pub place: (usize, [usize; 3]),
@@ -222,6 +224,7 @@ pub(super) struct Context<'a> {
     pub problem: &'a Problem,
     /// For each condition, the factor on its pressure that steers it.
     pub factors: &'a [f64],
+
     pub team: &'a dyn Team,
     /// Whether states are extrapolated to the faces, for second order.
     pub extrapolate: bool,
@@ -306,15 +309,16 @@ impl Boundaries {
                 false => inside,
             };
             let (state, chi) = match *condition {
-                Condition::Slip { is_wall: true }
-                    if problem.model == super::problem::Model::Euler =>
-                {
+                _ if problem.is_axisymmetric && face.area == 0.0 => {
+                    ([inside[0], inside[1], 0.0, 0.0, inside[4]], None)
+                }
+                Condition::Slip { is_wall: true } if problem.model == Model::Euler => {
                     (states::wall(face, extended(), gas), None)
                 }
                 // A mirrored ghost would make the fourth difference add to the wall's friction.
                 Condition::Wall { heat, .. } if extrapolate => {
                     let next: State = view.gets(slot::STATE, face.cells[1]);
-                    let mut state = states::rubbed_wall(face, &inside, &next, gas);
+                    let mut state = states::no_slip_wall(face, &inside, &next, gas);
                     // And, where heat flows, to its conduction.
                     if heat != Heat::Adiabatic {
                         state[0] *= (inside[0] / next[0]).sqrt();
@@ -341,32 +345,47 @@ impl Boundaries {
                 Condition::Mixing { .. } => return,
             };
             face.adopt(view, &inside, state, gas.gamma);
-            if problem.model == super::problem::Model::SpalartAllmaras {
-                let own = view.get(slot::NU, face.cells[0]);
-                let entering = chi
-                    .filter(|_| face.inviscid[0] * face.sign < 0.0)
-                    .map(|chi| chi * gas.viscosity_at(state[4] / state[0]) / state[0]);
-                view.set(
-                    slot::NU,
-                    face.cells[2],
-                    if matches!(condition, Condition::Wall { .. }) {
-                        -own
-                    } else {
-                        entering.unwrap_or(own)
-                    },
-                );
-            }
+            turbulent_ghost(face, view, chi, problem);
         });
         self.planes.iter_mut().for_each(|plane| plane.apply(pieces, context));
     }
 }
 
+/// Gives a face's ghost its turbulence. `chi` is that of what enters through it.
+fn turbulent_ghost<T: Real>(
+    face: &BoundaryFace,
+    view: View<T>,
+    chi: Option<f64>,
+    problem: &Problem,
+) {
+    let (condition, state, [cell, _, ghost]) =
+        (&problem.conditions[face.condition], &face.state, face.cells);
+    let viscosity = || problem.gas.viscosity_at(state[4] / state[0]) / state[0];
+    match (problem.model, condition, chi.filter(|_| face.inviscid[0] * face.sign < 0.0)) {
+        (Model::SpalartAllmaras, Condition::Wall { .. }, _) => {
+            view.set(slot::NU, ghost, -view.get(slot::NU, cell))
+        }
+        (Model::SpalartAllmaras, _, Some(chi)) => view.set(slot::NU, ghost, chi * viscosity()),
+        (Model::Sst, Condition::Wall { .. }, _) => sst::at_wall(face, view, viscosity()),
+        (Model::Sst, _, Some(chi)) => {
+            let intensity =
+                sst::INTENSITIES[usize::from(matches!(condition, Condition::Inlet { .. }))];
+            let [energy, omega] = sst::inflow(chi, viscosity(), intensity * velocity(state).norm());
+            view.set(slot::NU, ghost, energy);
+            view.set(slot::OMEGA, ghost, omega);
+        }
+        (model, ..) => slot::transported(model)
+            .iter()
+            .for_each(|&array| view.set(array, ghost, view.get(array, cell))),
+    }
+}
+
 /// Gives the no-slip walls their viscous flux, and their cells the vorticity that goes with it.
-pub(super) fn rub_walls<T: Real>(pieces: &mut [Piece<T>], context: Context) {
+pub(super) fn apply_wall_friction<T: Real>(pieces: &mut [Piece<T>], context: Context) {
     let problem = context.problem;
     for_each_face(pieces, context, |face, view: View<T>| {
         if let Condition::Wall { rate, heat } = problem.conditions[face.condition] {
-            wall::rub(face, view, rate, heat, problem);
+            wall::friction(face, view, rate, heat, problem);
         }
     });
     for piece in pieces.iter().filter(|_| context.extrapolate && problem.model.is_turbulent()) {

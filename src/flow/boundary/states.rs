@@ -14,11 +14,11 @@ fn speeds(face: &BoundaryFace, state: &State, gas: &Gas) -> (f64, f64) {
 }
 
 /// `from` after a wave that runs inwards has brought it to a pressure.
-fn at_pressure(face: &BoundaryFace, from: &State, pressure: f64, sound: f64) -> State {
+fn at_pressure(face: &BoundaryFace, from: &State, pressure: f64, sound: f64, gas: &Gas) -> State {
     let rise = pressure - from[4];
     state(
         (from[0] + rise / (sound * sound)).max(0.25 * from[0]),
-        velocity(from) - face.normal * (rise / (from[0] * sound)),
+        velocity(from) - face.normal * (rise / (from[0] * sound * gas.sound_share)),
         pressure,
     )
 }
@@ -34,16 +34,17 @@ pub(super) fn extended(first: &State, second: &State, reach: f64) -> State {
 pub(super) fn wall(face: &BoundaryFace, inside: State, gas: &Gas) -> State {
     const REFLECTION: f64 = 0.25;
     let (sound, outwards) = speeds(face, &inside, gas);
-    let squeeze = (REFLECTION * outwards / sound).clamp(-0.3, 0.3);
+    let compression = (REFLECTION * outwards / (sound * gas.sound_share)).clamp(-0.3, 0.3)
+        * gas.sound_share.powi(2);
     state(
-        inside[0] * (1.0 + squeeze),
+        inside[0] * (1.0 + compression),
         velocity(&inside) - face.normal * outwards,
-        inside[4] * (1.0 + gas.gamma * squeeze),
+        inside[4] * (1.0 + gas.gamma * compression),
     )
 }
 
 /// As [`wall`], with the velocity along it continued from the two nearest cells.
-pub(super) fn rubbed_wall(face: &BoundaryFace, inside: &State, next: &State, gas: &Gas) -> State {
+pub(super) fn no_slip_wall(face: &BoundaryFace, inside: &State, next: &State, gas: &Gas) -> State {
     let (found, step) = (wall(face, *inside, gas), 0.5 * (velocity(inside) - velocity(next)));
     state(found[0], velocity(&found) + step - face.normal * step.dot(&face.normal), found[4])
 }
@@ -61,7 +62,16 @@ pub(super) fn inlet(face: &BoundaryFace, inside: &State, factor: f64, gas: &Gas)
     );
     // The speed at which the flow enters at the speed of sound, and no wave comes back.
     let choked = (gas.gamma * temperature / (cosine * cosine + half).max(1.5 * half)).sqrt();
-    let speed = ((b + (b * b - a * c).max(0.0).sqrt()) / a).max(0.0).min(choked);
+    let speed = if gas.sound_share < 1.0 {
+        // With a slowed sound c', the wave keeps p + rho c' u, and p = P0 - rho V^2 / 2 at the mean rho.
+        let (slowed, density) =
+            (gas.sound_share * sound, 0.5 * (inside[0] + factor * pressure / temperature));
+        let head = (factor * pressure - inside[4]) / density - slowed * (outwards + face.sweep);
+        slowed * cosine + ((slowed * cosine).powi(2) + 2.0 * head).max(0.0).sqrt()
+    } else {
+        (b + (b * b - a * c).max(0.0).sqrt()) / a
+    };
+    let speed = speed.max(0.0).min(choked);
     let cooling = 1.0 - half * speed * speed / (gas.gamma * temperature);
     let pressure = factor * pressure * cooling.powf(gas.heat_capacity());
     state(pressure / (temperature * cooling), direction * speed, pressure)
@@ -78,7 +88,7 @@ pub(super) fn exit(face: &BoundaryFace, inside: &State, pressure: f64, gas: &Gas
     }
     let sonic =
         inside[4] - inside[0] * sound * (sound - outwards).max(0.0) * 2.0 / (gas.gamma + 1.0);
-    let found = at_pressure(face, inside, pressure.max(sonic).max(0.3 * inside[4]), sound);
+    let found = at_pressure(face, inside, pressure.max(sonic).max(0.3 * inside[4]), sound, gas);
     // Nothing is known of what would flow back in, so the face closes instead.
     let backflow = speeds(face, &found, gas).1.min(0.0);
     Some(state(found[0], velocity(&found) - face.normal * backflow, found[4]))
@@ -99,7 +109,7 @@ pub(super) fn far(
     if far_outwards <= -far_sound {
         return Some(*outside);
     }
-    let impedance = inside[0] * sound;
+    let impedance = inside[0] * sound * gas.sound_share;
     let pressure = (0.5 * (inside[4] + outside[4] + impedance * (outwards - far_outwards)))
         .max(0.3 * inside[4]);
     let speed = outwards + (inside[4] - pressure) / impedance;

@@ -5,8 +5,9 @@ use crate::flow::piece::slot;
 use crate::flow::problem::{Heat, Problem, State};
 use crate::flow::simd::{Real, View};
 use crate::flow::turbulence::wall_law;
+use crate::grid::Point;
 
-pub(super) fn rub<T: Real>(
+pub(super) fn friction<T: Real>(
     face: &mut BoundaryFace,
     view: View<T>,
     rate: f64,
@@ -18,7 +19,8 @@ pub(super) fn rub<T: Real>(
     }
     let (gas, inside): (_, State) = (&problem.gas, view.gets(slot::STATE, face.cells[0]));
     let (own, moving) = (inside[4] / inside[0], face.wall_velocity(rate));
-    let slip = velocity(&inside) - moving;
+    // A gas that turns with the wall as one body has no stress.
+    let slip = velocity(&inside) - moving + Point::x().cross(&face.normal) * (rate * face.height);
     let slip = slip - face.normal * slip.dot(&face.normal);
     let speed = slip.norm();
     // What the gas comes to when friction stops it.
@@ -53,25 +55,33 @@ pub(super) fn rub<T: Real>(
     };
     face.viscous =
         [0.0, force.x, force.y, force.z, force.dot(&moving) + heat].map(|part| part * face.sign);
-    let spin =
+    let vorticity =
         effective * speed / (face.height * (viscosity + view.get(slot::EDDY, face.cells[0])));
     face.y_plus = if scaled > 0.0 { reynolds / scaled } else { 0.0 };
-    face.spin = spin;
+    face.vorticity = vorticity;
+    // In the logarithmic layer, friction grows nearly with the square of the speed.
+    let steepness = 1.0 + 0.8 * (1.0 - viscosity / effective);
+    face.conductances =
+        [steepness * effective, conduction].map(|own| own * face.area / face.height);
 }
 
 /// Gives the two cells beside a wall the vorticity that their differences cannot show.
 pub(super) fn mend_vorticity<T: Real>(faces: &[BoundaryFace], view: View<T>) {
-    let walls = || faces.iter().filter(|face| face.spin > 0.0);
+    let walls = || faces.iter().filter(|face| face.vorticity > 0.0);
     for face in walls() {
         view.set(
-            slot::SPIN,
+            slot::VORTICITY,
             face.cells[1],
-            view.get(slot::SPIN, face.cells[1])
+            view.get(slot::VORTICITY, face.cells[1])
                 * (1.0 + wall_law::logarithmic(face.y_plus) * (face.second_cell - 1.0)),
         );
     }
-    walls().for_each(|face| view.set(slot::SPIN, face.cells[0], 0.0));
+    walls().for_each(|face| view.set(slot::VORTICITY, face.cells[0], 0.0));
     walls().for_each(|face| {
-        view.set(slot::SPIN, face.cells[0], view.get(slot::SPIN, face.cells[0]).max(face.spin))
+        view.set(
+            slot::VORTICITY,
+            face.cells[0],
+            view.get(slot::VORTICITY, face.cells[0]).max(face.vorticity),
+        )
     });
 }

@@ -1,5 +1,8 @@
 //! The convective flux: central, with blended second and fourth differences (Jameson, Schmidt and
 //! Turkel, AIAA 81-1259) that each wave's own speed scales (Swanson and Turkel, JCP 101, 1992).
+//!
+//! In a slow flow the waves are those of a gas whose sound is slower, c' = b c, and the dissipation
+//! of pressure is 1 / b^2 times theirs. That keeps it of the order of the dynamic pressure (Turkel, JCP 72, 1987).
 
 use super::ahead::Arrays;
 use super::divergence::Flux;
@@ -14,6 +17,8 @@ pub(crate) type Floors = [f64; 2];
 #[derive(Clone, Copy)]
 pub(crate) struct Inviscid {
     pub gamma: f64,
+    pub sound_share: f64,
+    pub is_axisymmetric: bool,
     pub floors: Floors,
     /// The weight of the second difference: at a shock, or everywhere if there is no fourth.
     pub second: f64,
@@ -30,14 +35,17 @@ impl Inviscid {
     /// One over density times sound times area, which gives every other quotient of the flux.
     #[inline(always)]
     fn admittance<V: Lanes>(&self, density_times_pressure: V, squared_area: V) -> V {
-        (density_times_pressure * self.gamma).mul_add(squared_area, V::splat(TINY)).sqrt().recip()
+        (density_times_pressure * (self.gamma * self.sound_share * self.sound_share))
+            .mul_add(squared_area, V::splat(TINY))
+            .sqrt()
+            .recip()
     }
 
     #[inline(always)]
     fn flux_at<V: Lanes>(&self, mean: [V; 5], jump: [V; 5], face: [V; 4], admittance: V) -> [V; 5] {
-        let [density, u, v, w, pressure] = mean;
+        let ([density, u, v, w, pressure], slowing) = (mean, self.sound_share * self.sound_share);
         let (stiffness, velocity, squared_area) =
-            (pressure * self.gamma, [u, v, w], dot(&face, &face));
+            (pressure * (self.gamma * slowing), [u, v, w], dot(&face, &face));
         let sound_per_square = stiffness * admittance;
         let (sound, per_sound) = (sound_per_square * squared_area, density * admittance);
         let absolute = dot(&velocity, &face);
@@ -48,15 +56,18 @@ impl Inviscid {
         let convected = through.abs().max(fastest * self.floors[1]);
         let (even, odd) =
             ((ahead + behind).mul_add(V::splat(0.5), -convected), (ahead - behind) * 0.5);
-        let (squeeze, push) =
+        let (compression, normal_jump) =
             (jump[4] * squared_area * per_sound, density * dot(&jump[1..], &face));
-        let (squeeze, push) = (squeeze * per_sound, push * per_sound);
-        let of_force = odd.mul_add(squeeze, even * push) * sound_per_square;
+        let (compression, normal_jump) = (compression * per_sound, normal_jump * per_sound);
+        let of_force = odd.mul_add(compression, even * normal_jump) * sound_per_square;
 
         let (kinetic, per_gamma) =
             (dot(&velocity, &velocity) * 0.5, V::splat(1.0 / (self.gamma - 1.0)));
-        let enthalpy = (sound * sound_per_square).mul_add(per_gamma, kinetic);
-        let carried = (-even).mul_add(squeeze, (-odd).mul_add(push, density * through));
+        let enthalpy = (sound * sound_per_square)
+            .mul_add(V::splat(1.0 / (slowing * (self.gamma - 1.0))), kinetic);
+        let carried = convected
+            .mul_add(V::splat(slowing - 1.0), -even)
+            .mul_add(compression, (-odd).mul_add(normal_jump, density * through));
         let (mass, force, shear) =
             ((-convected).mul_add(jump[0], carried), pressure - of_force, convected * density);
         let energy_jump = jump[4]
@@ -150,10 +161,17 @@ impl<T: Real> Flux<T> for Inviscid {
         &face.inviscid
     }
 
-    /// Absolute momentum, seen from axes that turn, changes by the rate crossed with it.
+    /// Absolute momentum, seen from axes that turn, changes by the rate crossed with it. The sides
+    /// of a wedge carry p + rho w^2 outwards, and take rho v w from the swirl.
     #[inline(always)]
     fn source<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, rate: f64) -> [V; 5] {
         let mut source = view.loads::<V, 5>(slot::FROZEN, at);
+        if self.is_axisymmetric {
+            let ([density, _, v, w, pressure], hoop) =
+                (view.loads::<V, 5>(slot::STATE, at), view.load::<V>(slot::HOOP, at));
+            source[2] = source[2] - (density * w * w + pressure) * hoop;
+            source[3] = source[3] + density * v * w * hoop;
+        }
         if rate != 0.0 {
             let turning = view.load::<V>(slot::STATE, at) * view.load::<V>(slot::VOLUME, at) * rate;
             source[2] = source[2] - turning * view.load::<V>(slot::STATE + 3, at);

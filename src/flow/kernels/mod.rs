@@ -54,11 +54,11 @@ pub(super) fn pair_sum<V: Lanes, const N: usize>(
 }
 
 /// The state after a change, which is cut back where it would alter density or pressure by more
-/// than a third, or velocity by about as much of the speed of sound.
+/// than a third, or velocity by about as much of the speed of sound. Both shrink with a slowed sound.
 #[inline(always)]
-pub(super) fn limited<V: Lanes>(state: [V; 5], change: [V; 5]) -> [V; 5] {
+pub(super) fn limited<V: Lanes>(state: [V; 5], change: [V; 5], sound_share: f64) -> [V; 5] {
     const MOST: f64 = 1.0 / 3.0;
-    let [density, .., pressure] = state;
+    let (density, pressure) = (state[0], state[4] * (sound_share * sound_share));
     let motion = dot(&change[1..], &change[1..]) * density;
     let excess = (change[0].abs() - density * MOST)
         .max(change[4].abs() - pressure * MOST)

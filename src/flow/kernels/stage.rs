@@ -24,15 +24,32 @@ impl BlockSmoothing {
 }
 
 /// Writes the residual to `CHANGE`.
-pub(crate) struct Residual(pub Inviscid);
+pub(crate) struct Residual<'a> {
+    pub flux: Inviscid,
+    pub norms: Option<Norms<'a>>,
+}
 
-impl<T: Real> Phase<T> for Residual {
+impl<T: Real> Phase<T> for Residual<'_> {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
         for k in work.span.clone() {
+            let mut norm = [0.0; 4];
             for rows in strips::<V>(work.piece.layout.cells[1]) {
                 let runs = Runs::after(&work, k, &rows, inviscid::UNCACHED);
-                sum_strip::<T, V, _>(self.0, &work, k, rows, slot::CHANGE, &mut runs.ahead());
+                sum_strip::<T, V, _>(
+                    self.flux,
+                    &work,
+                    k,
+                    rows.clone(),
+                    slot::CHANGE,
+                    &mut runs.ahead(),
+                );
+                if let Some(norms) = self.norms {
+                    measure::<T, V>(&work, k, rows, norms, &mut norm);
+                }
+            }
+            if let Some(norms) = self.norms {
+                norms.note(work.number, k, norm);
             }
         }
     }
@@ -42,14 +59,29 @@ impl<T: Real> Phase<T> for Residual {
 #[derive(Default)]
 pub(crate) struct PlaneNorm(pub [AtomicU64; 4]);
 
+/// What a residual is measured with, and where that is noted.
+#[derive(Clone, Copy)]
+pub(crate) struct Norms<'a> {
+    /// For each piece and plane.
+    pub planes: &'a [Vec<PlaneNorm>],
+    /// The velocity against which a flow counts as reversed.
+    pub onwards: [f64; 3],
+    pub sound_share: f64,
+}
+
+impl Norms<'_> {
+    fn note(self, piece: usize, plane: usize, norm: [f64; 4]) {
+        for (total, value) in self.planes[piece][plane].0.iter().zip(norm) {
+            total.store(value.to_bits(), Ordering::Relaxed);
+        }
+    }
+}
+
 /// The residual, turned into a change and smoothed within each plane while that is in the cache.
 pub(crate) struct Propose<'a> {
     pub flux: Inviscid,
     pub smoothing: Option<BlockSmoothing>,
-    /// Where to note the norms, for each piece and plane.
-    pub norms: Option<&'a [Vec<PlaneNorm>]>,
-    /// The velocity against which a flow counts as reversed.
-    pub onwards: [f64; 3],
+    pub norms: Option<Norms<'a>>,
 }
 
 impl<T: Real> Phase<T> for Propose<'_> {
@@ -63,11 +95,11 @@ impl<T: Real> Phase<T> for Propose<'_> {
                 let runs = Runs::after(&work, k, &rows, inviscid::UNCACHED);
                 let ahead = &mut runs.ahead();
                 sum_strip::<T, V, _>(flux, &work, k, rows.clone(), slot::CHANGE, ahead);
-                if self.norms.is_some() {
-                    measure::<T, V>(&work, k, rows.clone(), self.onwards, &mut norm);
+                if let Some(norms) = self.norms {
+                    measure::<T, V>(&work, k, rows.clone(), norms, &mut norm);
                 }
                 for at in (layout.row(rows.start, k)..layout.row(rows.end, k)).step_by(V::WIDTH) {
-                    view.stores(slot::CHANGE, at, wave_change::<V>(view, at, flux.gamma));
+                    view.stores(slot::CHANGE, at, wave_change::<V>(view, at, flux));
                 }
                 if let Some(smoothing) = smoothing {
                     smoothing.enter_strip::<V>(&work, k, rows, ahead);
@@ -77,9 +109,7 @@ impl<T: Real> Phase<T> for Propose<'_> {
                 smoothing.leave_plane::<V>(&work, k);
             }
             if let Some(norms) = self.norms {
-                for (total, value) in norms[work.number][k].0.iter().zip(norm) {
-                    total.store(value.to_bits(), Ordering::Relaxed);
-                }
+                norms.note(work.number, k, norm);
             }
         }
     }
@@ -87,7 +117,7 @@ impl<T: Real> Phase<T> for Propose<'_> {
 
 /// The change that a cell's residual calls for, in the variables of [`Smoothing`].
 #[inline(always)]
-fn wave_change<V: Lanes>(view: View<V::Real>, at: usize, gamma: f64) -> [V; 5] {
+fn wave_change<V: Lanes>(view: View<V::Real>, at: usize, flux: Inviscid) -> [V; 5] {
     let (state, residual) =
         (view.loads::<V, 5>(slot::STATE, at), view.loads::<V, 5>(slot::CHANGE, at));
     let (step, sound) = (-view.load::<V>(slot::STEP, at), view.load::<V>(slot::SOUND, at));
@@ -95,7 +125,8 @@ fn wave_change<V: Lanes>(view: View<V::Real>, at: usize, gamma: f64) -> [V; 5] {
     let momentum = each!(n < 3 => (-state[n + 1]).mul_add(residual[0], residual[n + 1]));
     let heat = dot(&state[1..], &each!(n < 3 => momentum[n] + residual[n + 1]))
         .mul_add(V::splat(-0.5), residual[4]);
-    let pressure = heat * (step * (gamma - 1.0)) * per_impedance;
+    let pressure =
+        heat * (step * ((flux.gamma - 1.0) * flux.sound_share * flux.sound_share)) * per_impedance;
     let [u, v, w] = each!(n < 3 => momentum[n] * (step * sound * per_impedance));
     let entropy = (-pressure).mul_add(state[0] * state[0] * per_impedance, residual[0] * step);
     [entropy, u, v, w, pressure]
@@ -107,7 +138,7 @@ fn measure<T: Real, V: Lanes<Real = T>>(
     work: &Work<T>,
     k: usize,
     rows: Span<usize>,
-    onwards: [f64; 3],
+    Norms { onwards, sound_share, .. }: Norms,
     norm: &mut [f64; 4],
 ) {
     let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
@@ -126,7 +157,7 @@ fn measure<T: Real, V: Lanes<Real = T>>(
             let (velocity, sound) =
                 (view.loads::<V, 3>(slot::STATE + 1, at), view.load::<V>(slot::SOUND, at));
             let excess = [
-                dot(&velocity, &velocity) - sound * sound,
+                dot(&velocity, &velocity) * (sound_share * sound_share) - sound * sound,
                 -dot(&velocity, &each!(n < 3 => V::splat(onwards[n]))),
             ];
             let counted =
@@ -147,6 +178,7 @@ pub(crate) struct Update {
     pub smoothing: Option<BlockSmoothing>,
     pub weight: f64,
     pub is_first: bool,
+    pub sound_share: f64,
 }
 
 impl<T: Real> Phase<T> for Update {
@@ -157,7 +189,7 @@ impl<T: Real> Phase<T> for Update {
             .smoothing
             .filter(|_| layout.directions == 3)
             .map(|smoothing| smoothing.own(&layout));
-        let (Self { weight, is_first, .. }, [_, row, plane]) = (*self, layout.stride);
+        let (Self { weight, is_first, sound_share, .. }, [_, row, plane]) = (*self, layout.stride);
         for j in work.span.clone() {
             if let Some(smoothing) = smoothing {
                 smoothing.sweep::<V>(
@@ -189,7 +221,17 @@ impl<T: Real> Phase<T> for Update {
                     view.stores(
                         slot::STATE,
                         at,
-                        limited(start, [entropy + pressure / sound, u, v, w, pressure * sound]),
+                        limited(
+                            start,
+                            [
+                                entropy + pressure * (sound_share * sound_share) / sound,
+                                u,
+                                v,
+                                w,
+                                pressure * sound,
+                            ],
+                            sound_share,
+                        ),
                     );
                 }
             }

@@ -31,7 +31,8 @@ impl TimeStep {
         let (layout, view, gas) = (work.piece.layout, work.piece.view(), self.gas);
         for at in cells.step_by(V::WIDTH) {
             let state = view.loads::<V, 5>(slot::STATE, at);
-            let sound = (state[4] * gas.gamma / state[0]).sqrt();
+            let sound =
+                (state[4] * (gas.gamma * gas.sound_share * gas.sound_share) / state[0]).sqrt();
             let mut diffusion = V::splat(0.0);
             if self.viscous {
                 let [laminar, eddy] = view.loads::<V, 2>(slot::VISCOSITY, at);

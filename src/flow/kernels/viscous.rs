@@ -64,7 +64,10 @@ impl<T: Real> Phase<T> for Properties {
 }
 
 /// Volume times gradient by Gauss's theorem, and the magnitude of vorticity.
-pub(crate) struct Gradients;
+pub(crate) struct Gradients {
+    /// Then dv/dz = -w / r and dw/dz = v / r.
+    pub is_axisymmetric: bool,
+}
 
 const GRADIENTS_AHEAD: usize = 96;
 
@@ -100,11 +103,15 @@ impl<T: Real> Phase<T> for Gradients {
                         }
                     }
                 }
+                if self.is_axisymmetric {
+                    let hoop = view.load::<V>(slot::HOOP, at) * 2.0;
+                    (sums[5], sums[8]) = (-here[2] * hoop, here[1] * hoop);
+                }
                 let curl = [sums[7] - sums[5], sums[2] - sums[6], sums[3] - sums[1]];
                 let scale = V::splat(0.5) / view.load::<V>(slot::VOLUME, at);
                 let curl = each!(n < 3 => curl[n] * scale);
                 view.stores(slot::GRADIENT, at, each!(n < 12 => sums[n] * 0.5));
-                view.store(slot::SPIN, at, dot(&curl, &curl).sqrt());
+                view.store(slot::VORTICITY, at, dot(&curl, &curl).sqrt());
             }
         }
     }
@@ -117,6 +124,7 @@ pub(crate) struct Viscous {
     /// Leaves out the derivatives along each face, and so needs no gradients.
     pub thin: bool,
     pub forced: bool,
+    pub is_axisymmetric: bool,
     /// Taken in the same pass, since it reads the same arrays.
     pub time_step: Option<TimeStep>,
 }
@@ -230,6 +238,19 @@ impl<T: Real> Flux<T> for Viscous {
 
     #[inline(always)]
     fn source<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, _: f64) -> [V; 5] {
-        if self.forced { view.loads(slot::FORCING, at) } else { [V::splat(0.0); 5] }
+        let mut source =
+            if self.forced { view.loads(slot::FORCING, at) } else { [V::splat(0.0); 5] };
+        // The hoop stress and the swirl's shear on the sides of a wedge.
+        if self.is_axisymmetric {
+            let ([v, w], hoop) =
+                (view.loads::<V, 2>(slot::STATE + 2, at), view.load::<V>(slot::HOOP, at));
+            let own =
+                if self.thin { [V::splat(0.0); 9] } else { view.loads::<V, 9>(slot::GRADIENT, at) };
+            let [laminar, eddy] = view.loads::<V, 2>(slot::VISCOSITY, at);
+            let weight = (laminar + eddy) * hoop / view.load::<V>(slot::VOLUME, at);
+            source[2] = source[2] + weight * (v * hoop * 2.0 - own[0] - own[4]) * (2.0 / 3.0);
+            source[3] = source[3] - weight * (own[7] - w * hoop);
+        }
+        source
     }
 }

@@ -96,8 +96,9 @@ impl Profiles {
 
 /// Van Driest's damping, with y+ from the local stress so that it holds through separation.
 #[inline(always)]
-fn damping<V: Lanes>(density: V, [laminar, eddy]: [V; 2], spin: V, distance: V) -> V {
-    let x = (distance * (density * (laminar + eddy) * spin).sqrt() / laminar * (0.25 / A_PLUS))
+fn damping<V: Lanes>(density: V, [laminar, eddy]: [V; 2], vorticity: V, distance: V) -> V {
+    let x = (distance * (density * (laminar + eddy) * vorticity).sqrt() / laminar
+        * (0.25 / A_PLUS))
         .at_most(5.0);
     let quarter = ((x * (1.0 / 6.0) + 0.5) * x + 1.0) * x + 1.0;
     -(quarter * quarter * quarter * quarter).recip() + 1.0
@@ -112,16 +113,16 @@ impl<T: Real> Phase<T> for Moments {
         let view = work.piece.view();
         for k in work.span {
             for at in work.piece.layout.plane(k).step_by(V::WIDTH) {
-                let ([distance, spin], relative) = (
+                let ([distance, vorticity], relative) = (
                     view.loads::<V, 2>(slot::WALL_DISTANCE, at),
                     super::relative_velocity::<V>(view, at),
                 );
                 let moment = distance
-                    * spin
+                    * vorticity
                     * damping(
                         view.load(slot::STATE, at),
                         view.loads(slot::VISCOSITY, at),
-                        spin,
+                        vorticity,
                         distance,
                     );
                 view.stores(
@@ -151,17 +152,17 @@ impl<T: Real> Phase<T> for Eddy<'_> {
                 scratch.sets(0, at, &self.profiles.outer[id as usize].map(f64::from));
             }
             for at in plane.clone().step_by(V::WIDTH) {
-                let (density, [distance, spin]) =
+                let (density, [distance, vorticity]) =
                     (view.load::<V>(slot::STATE, at), view.loads::<V, 2>(slot::WALL_DISTANCE, at));
                 let (viscosities, [wake, per_height]) = (
                     view.loads::<V, 2>(slot::VISCOSITY, at),
                     scratch.loads::<V, 2>(0, at - plane.start),
                 );
-                let length = distance * damping(density, viscosities, spin, distance) * KAPPA;
+                let length = distance * damping(density, viscosities, vorticity, distance) * KAPPA;
                 let far = (distance * per_height * ckleb).at_most(100.0);
                 let outer =
                     wake * (CLAUSER * ccp) / (far * far * far * far * far * far * 5.5 + 1.0);
-                let change = density * (length * length * spin).min(outer) - viscosities[1];
+                let change = density * (length * length * vorticity).min(outer) - viscosities[1];
                 view.store(
                     slot::EDDY,
                     at,

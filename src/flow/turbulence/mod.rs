@@ -3,11 +3,16 @@
 pub(super) mod baldwin_lomax;
 pub(super) mod distance;
 pub(super) mod spalart_allmaras;
+pub(super) mod sst;
+pub(super) mod transport;
 pub(super) mod wall_law;
 
 use super::piece::slot;
 use super::simd::{Lanes, View};
 
+/// The most eddy viscosity over the laminar one. No steady flow has as much, but a vortex that is shed
+/// on the way to one feeds the models without end.
+const MOST_EDDY: f64 = 1e5;
 /// Von Karman's constant.
 const KAPPA: f64 = 0.41;
 

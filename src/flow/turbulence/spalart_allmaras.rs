@@ -2,11 +2,10 @@
 //! the helicity correction of Liu and others (2011), which is zero in plane flow and keeps corner
 //! separations in compressors from growing too large.
 //!
-//! It takes one implicit step for each of the flow's: first-order upwind, factored by direction.
+//! Dn/Dt = cb1 S n - cw1 fw (n / d)^2 + (div((nu + n) grad n) + cb2 (grad n)^2) / sigma, first-order upwind.
 
 use super::KAPPA;
-use crate::flow::kernels::ahead::Ahead;
-use crate::flow::kernels::lines::{System, strips};
+use super::transport::{self, CHANGE, Transported, WEIGHTS};
 use crate::flow::kernels::{Phase, Work};
 use crate::flow::piece::slot;
 use crate::flow::simd::{Lanes, Real, View, dot};
@@ -19,9 +18,8 @@ const CW1: f64 = CB1 / (KAPPA * KAPPA) + (1.0 + CB2) / SIGMA;
 const CW2: f64 = 0.3;
 const CH1: f64 = 0.71;
 
-/// Each direction's two neighbour weights, then the change, where the gradients were.
-const WEIGHTS: usize = slot::GRADIENT;
-const CHANGE: usize = slot::GRADIENT + 6;
+pub(crate) const VARIABLE: Transported =
+    Transported { slot: slot::NU, most_rise: [0.5, 1.0], ceiling: super::MOST_EDDY };
 
 /// fv1, of the variable over the viscosity.
 #[inline(always)]
@@ -58,70 +56,22 @@ fn helicity<V: Lanes>(view: View<V::Real>, at: usize) -> V {
     let curl =
         [gradients[7] - gradients[5], gradients[2] - gradients[6], gradients[3] - gradients[1]];
     let curl = [curl[0] * per_volume, curl[1] * per_volume, curl[2] * per_volume];
-    // Beside a wall, SPIN has the shear that the cell's own gradients cannot see.
-    let spin = view.load::<V>(slot::SPIN, at).max(dot(&curl, &curl).sqrt());
-    let root =
-        (dot(&curl, &velocity).abs() / (spin * dot(&velocity, &velocity).sqrt() + 1e-30)).sqrt();
+    // Beside a wall, VORTICITY has the shear that the cell's own gradients cannot see.
+    let vorticity = view.load::<V>(slot::VORTICITY, at).max(dot(&curl, &curl).sqrt());
+    let root = (dot(&curl, &velocity).abs()
+        / (vorticity * dot(&velocity, &velocity).sqrt() + 1e-30))
+        .sqrt();
     // 0.6 is 1/2 + 1/16 + 1/32 + 1/128 to a part in 400.
     let sixteenth = root.sqrt().sqrt().sqrt();
     root * sixteenth * sixteenth.sqrt() * sixteenth.sqrt().sqrt().sqrt()
 }
 
-#[derive(Clone, Copy)]
-struct Lines;
-
-/// Rows hold the weights of the two neighbours, and the change.
-impl System<3, 1, 0, 1> for Lines {
-    const UNKNOWNS: usize = CHANGE;
-
-    #[inline(always)]
-    fn keep<V: Lanes>(_: View<V::Real>, _: usize, _: usize, _: usize) -> [V; 0] {
-        []
-    }
-
-    #[inline(always)]
-    fn gather<V: Lanes>(
-        &self,
-        _: [V; 0],
-        view: View<V::Real>,
-        direction: usize,
-        at: usize,
-        _: usize,
-    ) -> [V; 3] {
-        let [lower, upper] = view.loads(WEIGHTS + 2 * direction, at);
-        [lower, upper, view.load(CHANGE, at)]
-    }
-
-    #[inline(always)]
-    fn prefetch<T: Real>(view: View<T>, direction: usize, at: usize, _: usize) {
-        view.prefetch(WEIGHTS + 2 * direction, 2, at);
-        for array in [CHANGE, slot::NU, slot::VISCOSITY] {
-            view.prefetch(array, 1, at);
-        }
-    }
-
-    #[inline(always)]
-    fn eliminate<V: Lanes>(&self, [lower, upper, change]: [V; 3], before: [V; 3]) -> [V; 3] {
-        let kept = lower.mul_add(-before[0] + 1.0, V::splat(1.0));
-        let pivot = (kept + upper).recip();
-        [upper * pivot, kept * pivot, lower.mul_add(before[2], change) * pivot]
-    }
-
-    #[inline(always)]
-    fn factor(_: usize) -> usize {
-        0
-    }
-
-    #[inline(always)]
-    fn unknowns<V: Lanes>(change: [V; 1], _: [V; 0]) -> [V; 1] {
-        change
-    }
-}
-
-/// The residual, and the solves within each plane.
+/// The equation's weights and explicit change.
 pub(crate) struct Propose {
     /// Its time step over the flow's.
     pub pace: f64,
+    /// Whether the solves within each plane follow.
+    pub is_factored: bool,
 }
 
 impl<T: Real> Phase<T> for Propose {
@@ -132,103 +82,50 @@ impl<T: Real> Phase<T> for Propose {
             for at in layout.plane(k).step_by(V::WIDTH) {
                 let (own, volume) =
                     (view.load::<V>(slot::NU, at).at_least(0.0), view.load::<V>(slot::VOLUME, at));
-                let (density, velocity) =
-                    (view.load::<V>(slot::STATE, at), view.loads::<V, 3>(slot::STATE + 1, at));
-                let viscosity = view.load::<V>(slot::VISCOSITY, at) / density;
+                let viscosity =
+                    view.load::<V>(slot::VISCOSITY, at) / view.load::<V>(slot::STATE, at);
                 let boost = helicity::<V>(view, at) * CH1 + 1.0;
                 let (source, decay) = sources(
                     own,
                     viscosity,
-                    view.load::<V>(slot::SPIN, at) * boost,
+                    view.load::<V>(slot::VORTICITY, at) * boost,
                     view.load(slot::WALL_DISTANCE, at),
                 );
                 let step = view.load::<V>(slot::STEP, at) * self.pace;
                 let step = step / (step * volume * decay + 1.0);
                 let mut net = source * volume;
-                for direction in 0..layout.directions {
-                    let stride = layout.stride[direction];
-                    for (side, (face, other, inwards)) in
-                        [(at, at - stride, 1.0), (at + stride, at + stride, -1.0)]
-                            .into_iter()
-                            .enumerate()
-                    {
-                        let (face, next) = (
-                            view.loads::<V, 4>(slot::FACE + 4 * direction, face),
-                            view.load::<V>(slot::NU, other),
-                        );
-                        let inflow = (((dot(&velocity, &face)
-                            + dot(&view.loads::<V, 3>(slot::STATE + 1, other), &face))
-                            * 0.5
-                            - face[3])
-                            * inwards)
-                            .at_least(0.0);
-                        let diffusivity = (viscosity + (own + next) * (0.5 * (1.0 + CB2))
-                            - own * CB2)
-                            * (2.0 / SIGMA);
-                        let conductance =
-                            dot(&face, &face) / (volume + view.load::<V>(slot::VOLUME, other));
-                        net = net + (inflow + diffusivity * conductance) * (next - own);
-                        // Beside a wall the diffusivity can be negative; the weight keeps the step stable there.
-                        let weight = inflow
-                            + (viscosity + own.max(next) * (1.0 + 0.5 * CB2))
-                                * (2.0 / SIGMA)
-                                * conductance;
-                        view.store(WEIGHTS + 2 * direction + side, at, weight * step);
-                    }
+                for side in 0..2 * layout.directions {
+                    let (other, inflow, conductance) =
+                        transport::exchange::<V>(view, at, layout.stride[side / 2], side);
+                    let (next, conductance) =
+                        (view.load::<V>(slot::NU, other), conductance * (1.0 / SIGMA));
+                    let diffusivity = viscosity + (own + next) * (0.5 * (1.0 + CB2)) - own * CB2;
+                    net = net + (inflow + diffusivity * conductance) * (next - own);
+                    // Beside a wall the diffusivity can be negative; the weight keeps the step stable there.
+                    let weight =
+                        inflow + (viscosity + own.max(next) * (1.0 + 0.5 * CB2)) * conductance;
+                    view.store(WEIGHTS + side, at, weight * step);
                 }
                 view.store(CHANGE, at, net * step);
             }
-            for rows in strips::<V>(layout.cells[1]) {
-                Lines.enter_strip::<V>(&work, k, rows, &mut Ahead::default());
+            if self.is_factored {
+                transport::solve_plane::<V>(&work, k);
             }
-            Lines.leave_plane::<V>(&work, k);
         }
     }
 }
 
 /// Production less destruction, and a bound on how fast that falls as the variable grows.
 #[inline(always)]
-fn sources<V: Lanes>(own: V, viscosity: V, spin: V, distance: V) -> (V, V) {
+fn sources<V: Lanes>(own: V, viscosity: V, vorticity: V, distance: V) -> (V, V) {
     let chi = own / viscosity;
     let per_square = (distance * distance).recip();
     let mixing = own * per_square * (1.0 / (KAPPA * KAPPA));
-    let strain = (spin + mixing * (-chi / (chi * damping(chi) + 1.0) + 1.0)).max(spin * 0.3);
+    let strain =
+        (vorticity + mixing * (-chi / (chi * damping(chi) + 1.0) + 1.0)).max(vorticity * 0.3);
     let r = (mixing / (strain + 1e-30)).at_most(10.0);
     let (production, destruction) = (strain * CB1, destruction(r) * own * per_square * CW1);
     ((production - destruction) * own, destruction * 4.0)
-}
-
-/// The solve across the planes, and the update. Its span is of rows.
-pub(crate) struct Update;
-
-impl<T: Real> Phase<T> for Update {
-    #[inline(always)]
-    fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
-        let (layout, view) = (work.piece.layout, work.piece.view());
-        for j in work.span.clone() {
-            if layout.directions == 3 {
-                Lines.sweep::<V>(
-                    &work,
-                    2,
-                    layout.row(j, 0),
-                    0..layout.cells[2],
-                    &mut Ahead::default(),
-                );
-            }
-            for k in (0..layout.cells[2]).rev() {
-                for column in (0..layout.stride[1]).step_by(V::WIDTH) {
-                    let at = layout.row(j, k) + column;
-                    let [change] = match layout.directions {
-                        3 => Lines::solved::<V>(work.scratch, layout.stride[1], k, column),
-                        _ => view.loads(CHANGE, at),
-                    };
-                    let own = view.load::<V>(slot::NU, at);
-                    let most = own.abs() * 0.5 + view.load::<V>(slot::VISCOSITY, at);
-                    view.store(slot::NU, at, own + change.max(-own.abs() * 0.5).min(most));
-                }
-            }
-        }
-    }
 }
 
 #[cfg(test)]

@@ -33,6 +33,7 @@ impl Terms<'_> {
         let (gas, Scale { density, velocity, length, temperature }) = (&self.setup.gas, self.scale);
         Gas {
             gamma: gas.gamma,
+            sound_share: 1.0,
             viscosity: gas.viscosity.at(temperature) / (density * velocity * length),
             law: match gas.viscosity {
                 Viscosity::Sutherland { constant, .. } => {
@@ -54,6 +55,7 @@ impl Terms<'_> {
             setup::Model::Laminar => Model::Laminar,
             setup::Model::BaldwinLomax => Model::BaldwinLomax(constants),
             setup::Model::SpalartAllmaras => Model::SpalartAllmaras,
+            setup::Model::Sst => Model::Sst,
         }
     }
 
@@ -68,6 +70,8 @@ impl Terms<'_> {
             } else {
                 get(CourantNumber).min(get(UnsmoothedCourantNumber))
             },
+            shock_strength: 0.0,
+            largest_change: 1.0,
             five_stages: get(Stages) == 5.0,
             dissipation: [SecondDifference, FourthDifference, CoarseSecondDifference].map(get),
             smoothing,

@@ -3,7 +3,7 @@
 use super::pose::Posed;
 use crate::case::setup::Setup;
 use crate::flow::problem::Condition;
-use crate::flow::{Plan, Throttle, is_restless};
+use crate::flow::{Plan, Throttle};
 use crate::{Error, Result};
 
 /// A run away from the case's input, which stays as it is. A divergence then is an ending, not an error.
@@ -14,8 +14,6 @@ pub(crate) struct Departure {
     pub exit: f64,
     /// In kg/s. Without it the exits' pressures stay, whatever EMDOT says.
     pub throttle: Option<Throttle>,
-    /// What the case's own flow took, whose stopping test this run is held to.
-    pub design_cycles: usize,
 }
 
 impl Departure {
@@ -36,7 +34,6 @@ impl Departure {
         plan.throttle =
             self.throttle.map(|own| Throttle { mass_flow: own.mass_flow / kilograms, ..own });
         plan.residual_goal = None;
-        plan.restless = is_restless(self.design_cycles);
     }
 }
 

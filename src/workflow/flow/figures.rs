@@ -34,7 +34,7 @@ pub(crate) struct Figures {
 
 pub(super) fn ending(progress: &Progress) -> FlowEnding {
     match progress.ending {
-        Some(Ending::Converged) if flow::oscillation(&progress.history).is_some() => {
+        Some(Ending::Converged) if flow::swings(&progress.history).is_some() => {
             FlowEnding::Periodic
         }
         Some(Ending::Converged) => FlowEnding::Converged,
@@ -43,6 +43,42 @@ pub(super) fn ending(progress: &Progress) -> FlowEnding {
         Some(Ending::Diverged(_)) => FlowEnding::Diverged,
         Some(Ending::Stalled) => FlowEnding::Stalled,
     }
+}
+
+/// A figure of a flow that keeps oscillating.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Swing {
+    /// Its key in JSON, which has its unit.
+    pub name: &'static str,
+    /// Over the last cycles.
+    pub mean: f64,
+    /// The furthest that it strays from that.
+    pub amplitude: f64,
+}
+
+pub(super) fn swings(cycles: flow::Swings, posed: &Posed) -> Vec<Swing> {
+    let force =
+        |own: &Readings| posed.axis.from_machine(own.forces[0] + own.forces[1]) * posed.newtons();
+    type Named<'a> = (&'static str, &'a dyn Fn(&Readings) -> Option<f64>);
+    let figures: [Named; 6] = [
+        ("mass_flow_kg_s", &|own| Some(own.inlet.mass_flow * posed.kilograms())),
+        ("pressure_ratio", &|own| Some(own.ratios()?[0])),
+        ("adiabatic_efficiency", &|own| change(own, posed)?.adiabatic()),
+        ("force_x_n", &|own| Some(force(own).x)),
+        ("force_y_n", &|own| Some(force(own).y)),
+        ("force_z_n", &|own| Some(force(own).z)),
+    ];
+    let swing = |(name, figure): Named| {
+        let values: Vec<f64> = cycles.iter().map(figure).collect::<Option<_>>()?;
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        Some(Swing {
+            name,
+            mean,
+            amplitude: values.iter().map(|own| (own - mean).abs()).fold(0.0, f64::max),
+        })
+    };
+    figures.into_iter().filter_map(swing).collect()
 }
 
 /// Where a rotor stands between the inlets and the exits.

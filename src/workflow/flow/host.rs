@@ -11,7 +11,7 @@ use crate::case::history::History;
 use crate::case::setup::{Numeric, annotate_all};
 use crate::case::steps::{self, NewStep, Pointer};
 use crate::case::{Editor, Zone, layout, motion, nodes, zone};
-use crate::flow::{EarlierFlow, Host, Plan, Progress, Snapshot, Wish};
+use crate::flow::{EarlierFlow, Host, Plan, Progress, Request, Snapshot};
 use crate::grid::{Coordinates, Point, Range};
 
 /// The time between checkpoints, where FITCHK does not give the cycles.
@@ -46,12 +46,12 @@ impl Host for CaseHost<'_> {
         })
     }
 
-    fn watch(&mut self, progress: &Progress) -> Wish {
+    fn watch(&mut self, progress: &Progress) -> Request {
         let watcher = self.options.watch.as_ref();
         if watcher.is_some_and(|watch| {
             watch(&FlowProgress::of(progress, self.plan, self.posed)) == ControlFlow::Break(())
         }) {
-            return Wish::Stop;
+            return Request::Stop;
         }
         let is_due = match self.posed.setup.numerics.stated(Numeric::CheckpointInterval) {
             Some(every) => {
@@ -61,7 +61,7 @@ impl Host for CaseHost<'_> {
             }
             None => self.last_saved.elapsed() > CHECKPOINT,
         };
-        if is_due { Wish::Save } else { Wish::GoOn }
+        if is_due { Request::Save } else { Request::GoOn }
     }
 
     fn save(&mut self, snapshot: Snapshot, progress: &Progress) -> Result<()> {

@@ -9,6 +9,7 @@ mod pose;
 mod prepare;
 mod results;
 mod shape;
+mod speed;
 mod start;
 mod statement;
 
@@ -18,6 +19,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use self::departure::{Departure, verify_exit};
 pub(crate) use self::figures::Figures;
+pub use self::figures::Swing;
 use self::host::CaseHost;
 use self::pose::Posed;
 pub(crate) use self::pose::verify;
@@ -46,6 +48,8 @@ pub enum FlowModel {
     BaldwinLomax,
     /// The one-equation turbulence model.
     SpalartAllmaras,
+    /// Menter's two-equation turbulence model.
+    Sst,
 }
 
 /// What a run starts from.
@@ -168,6 +172,8 @@ pub struct SolvedFlow {
     pub torque: f64,
     /// In a far field, over the area that the walls span along x and across the flow.
     pub lift_and_drag: Option<[f64; 2]>,
+    /// Where it ended as periodic, the figures that swing.
+    pub swings: Vec<Swing>,
     /// What the user should know, a line each.
     pub warnings: Vec<String>,
     pub(crate) figures: Figures,
@@ -345,7 +351,13 @@ fn outcome(
         [last.inlet.total_pressure, last.exit.total_pressure],
         last.inlet_static_pressure,
     );
-    let oscillation = flow::oscillation(&progress.history).filter(|_| converged);
+    let swings = flow::swings(&progress.history)
+        .filter(|_| converged)
+        .map_or(vec![], |own| figures::swings(own, posed));
+    let oscillation = (!swings.is_empty()).then(|| {
+        "the flow keeps oscillating round steady means; its figures are of the last cycle"
+            .to_owned()
+    });
     SolvedFlow {
         solution,
         started_from,
@@ -365,7 +377,11 @@ fn outcome(
         mixing_flows: has_mixing.then(|| last.mixing.map(|flow| flow.abs() * posed.kilograms())),
         force: (posed.axis.from_machine(force) * posed.newtons()).into(),
         torque: last.torque * moment,
-        lift_and_drag: host.wall_box.filter(|_| is_external).and_then(coefficients),
+        lift_and_drag: host
+            .wall_box
+            .filter(|_| is_external && !problem.is_axisymmetric)
+            .and_then(coefficients),
+        swings,
         warnings: slowed.into_iter().chain(oscillation).collect(),
         figures,
     }

@@ -68,11 +68,9 @@ impl Posed {
         far.or_else(|| open.find(|own| matches!(own.2, Condition::Inlet { .. })))
     }
 
-    /// The far field if there is one, else the first inlet's totals at the reference Mach number.
-    fn cold_start(&self, zones: &[Zone]) -> Result<(State, f64)> {
-        let stream = |totals, direction| {
-            self.problem.gas.stream(totals, self.setup.reference.mach, direction)
-        };
+    /// The far field if there is one, else the first inlet's totals at a Mach number.
+    fn cold_start(&self, zones: &[Zone], mach: f64) -> Result<(State, f64)> {
+        let stream = |totals, direction| self.problem.gas.stream(totals, mach, direction);
         Ok(match self.entry() {
             Some((_, _, &Condition::Far { state, chi, axes: Axes::Cartesian })) => (state, chi),
             Some((_, _, &Condition::Far { state: [density, along, _, _, pressure], chi, .. })) => {
@@ -156,10 +154,14 @@ pub(super) fn pose(
             ));
         }
         grids.push(grid.map_or_else(|| zone.newest_grid(), |name| Ok(name.into()))?);
-        shapes.push(Shape::of(zone, &grids[grids.len() - 1])?.unwrap_or_else(|problem| {
-            lacking.push(format!("{}: {problem}", zone.path()));
-            Shape::Solid
-        }));
+        shapes.push(
+            Shape::of(zone, &grids[grids.len() - 1], setup.is_axisymmetric())?.unwrap_or_else(
+                |problem| {
+                    lacking.push(format!("{}: {problem}", zone.path()));
+                    Shape::Solid
+                },
+            ),
+        );
     }
     let is_plane = shapes.iter().all(|shape| matches!(shape, Shape::Plane { .. }));
     let stays_put = zones.iter().any(|zone| zone.dimension < 3)
@@ -170,15 +172,21 @@ pub(super) fn pose(
     let terms = Terms { setup: &setup, scale, axis, is_plane };
     let mut blocks = vec![];
     for ((zone, shape), own) in zones.iter().zip(&shapes).zip(&setup.zones) {
-        if own.rate() != 0.0 && zone.dimension < 3 {
+        if own.rate() != 0.0 && zone.dimension < 3 && !own.is_axisymmetric {
             lacking.push(format!("{}: a plane grid that turns", zone.path()));
         }
-        let (size, flat) = (shape.size(zone), shape.flat().filter(|_| own.rate() == 0.0));
+        // A body of revolution looks the same from any frame, so only its walls turn.
+        let (rate, passages) = if own.is_axisymmetric {
+            (0.0, std::f64::consts::TAU)
+        } else {
+            (own.rate(), own.passages())
+        };
+        let (size, flat) = (shape.size(zone), shape.flat().filter(|_| rate == 0.0));
         blocks.push(Block {
             size,
             flat,
-            rate: terms.rate(own.rate()),
-            passages: own.passages(),
+            rate: terms.rate(rate),
+            passages,
             patches: vec![],
             killed: vec![],
         });
@@ -205,6 +213,7 @@ pub(super) fn pose(
         model: terms.model(),
         scheme: terms.scheme(),
         start: Default::default(),
+        is_axisymmetric: setup.is_axisymmetric(),
     };
     let upwards = if axis == MachineAxis::default() { flatness::upwards_of(zones) } else { 1 };
     let mut posed = Posed {
@@ -218,7 +227,14 @@ pub(super) fn pose(
         patch_names,
         upwards,
     };
-    posed.problem.start = posed.cold_start(zones)?;
+    let mach = super::speed::typical_mach(&posed, zones);
+    posed.problem.gas.sound_share = super::speed::sound_share(mach);
+    posed.problem.scheme.shock_strength = super::speed::shock_strength(mach);
+    posed.problem.scheme.largest_change = super::speed::largest_change(mach);
+    let is_guessed =
+        posed.setup.assumed.contains(&setup::Fact::Mach) && posed.problem.gas.sound_share < 1.0;
+    posed.problem.start =
+        posed.cold_start(zones, if is_guessed { mach } else { posed.setup.reference.mach })?;
     Ok(posed)
 }
 

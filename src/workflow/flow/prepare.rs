@@ -17,6 +17,16 @@ const SMALL_GRID: usize = 100_000;
 /// Below this Mach number, pressure differences vanish in single precision.
 const SLOW_FLOW: f64 = 0.15;
 
+/// A plane grid takes the implicit smoother, unless one of these asks for the other.
+const OF_FACTORING: [Numeric; 6] = [
+    Numeric::CourantNumber,
+    Numeric::Stages,
+    Numeric::ResidualSmoothing,
+    Numeric::SmoothingI,
+    Numeric::SmoothingJ,
+    Numeric::SmoothingK,
+];
+
 /// Writes the options into the case's set-up.
 pub(super) fn settle(root: &mut Node, options: &FlowOptions, voice: &Voice) -> Result<()> {
     adpac::ensure_setup(root)?;
@@ -74,12 +84,16 @@ pub(super) fn plan(
         .sum();
     let resolves_walls = problem.model == Model::Laminar
         || (problem.model.is_turbulent() && !problem.scheme.wall_functions);
+    let is_plane = problem.blocks.iter().all(|block| block.flat.is_some());
     let count = |setting| Some(numerics.get(setting) as usize).filter(|&count| count > 0);
     let (earlier_peak, factors) =
         earlier.map(|solution| results::memory(solution, posed)).transpose()?.unwrap_or_default();
     Ok(Plan {
         double: options.double_precision.unwrap_or(
-            cells < SMALL_GRID || posed.setup.reference.mach < SLOW_FLOW || resolves_walls,
+            cells < SMALL_GRID
+                || problem.gas.sound_share < 1.0
+                || posed.setup.reference.mach < SLOW_FLOW
+                || resolves_walls,
         ),
         first_level: first_level.max(last_level),
         last_level,
@@ -97,7 +111,8 @@ pub(super) fn plan(
         retries: if numerics.stated(Numeric::CourantNumber).is_some() { 0 } else { 3 },
         earlier_peak,
         throttle: None,
-        restless: false,
+        is_implicit: is_plane
+            && OF_FACTORING.iter().all(|&setting| numerics.stated(setting).is_none()),
         factors: factors.unwrap_or(vec![1.0; problem.conditions.len()]),
     })
 }

@@ -82,6 +82,15 @@ pub(super) fn solution_nodes(
     zones.iter().zip(blocks).enumerate().map(node).collect()
 }
 
+/// The standard's names of a model's transported variables.
+pub(super) fn turbulence_names(model: Model) -> &'static [&'static str] {
+    match model {
+        Model::SpalartAllmaras => &["TurbulentSANuTilde"],
+        Model::Sst => &["TurbulentEnergyKinetic", "TurbulentDissipationRate"],
+        _ => &[],
+    }
+}
+
 fn fields(flow: BlockFlow, zone: &Zone, problem: &Problem, axis: &MachineAxis) -> Vec<Node> {
     let BlockFlow { size, mut arrays } = flow;
     if axis.direction.x != 1.0 {
@@ -98,13 +107,15 @@ fn fields(flow: BlockFlow, zone: &Zone, problem: &Problem, axis: &MachineAxis) -
     let each = |value: &dyn Fn(usize) -> f64| arrays[0].alike((0..arrays[0].len()).map(value));
     let kinetic =
         |at: usize| 0.5 * arrays[0].at(at) * (1..4).map(|n| arrays[n].at(at).powi(2)).sum::<f64>();
-    let momenta: Vec<Reals> = (1..=zone.physical_dimension())
-        .map(|n| each(&|at| arrays[0].at(at) * arrays[n].at(at)))
-        .collect();
+    let momenta: Vec<Reals> =
+        (1..=if problem.is_axisymmetric { 3 } else { zone.physical_dimension() })
+            .map(|n| each(&|at| arrays[0].at(at) * arrays[n].at(at)))
+            .collect();
     let energy = each(&|at| arrays[4].at(at) / (problem.gas.gamma - 1.0) + kinetic(at));
     let names = [Some("Density"), None, None, None, Some("Pressure")].into_iter().chain([
-        (problem.model == Model::SpalartAllmaras).then_some("TurbulentSANuTilde"),
+        turbulence_names(problem.model).first().copied(),
         problem.model.is_turbulent().then_some("ViscosityEddy"),
+        turbulence_names(problem.model).get(1).copied(),
     ]);
     let mut all: Vec<(&str, Reals)> =
         names.zip(arrays).filter_map(|(name, values)| Some((name?, values))).collect();

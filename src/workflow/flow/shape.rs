@@ -14,11 +14,17 @@ pub(crate) enum Shape {
     Plane {
         normal: usize,
     },
+    /// A grid in the x-y plane that stands for a body of revolution, of which it is given one radian.
+    Wedge,
 }
 
 impl Shape {
     /// The inner error says why the solver cannot take the zone.
-    pub(super) fn of(zone: &Zone, grid: &str) -> Result<Result<Self, &'static str>> {
+    pub(super) fn of(
+        zone: &Zone,
+        grid: &str,
+        is_axisymmetric: bool,
+    ) -> Result<Result<Self, &'static str>> {
         if zone.dimension == 3 && zone.size().iter().all(|&count| count > 2) {
             return Ok(Ok(Self::Solid));
         }
@@ -27,6 +33,15 @@ impl Shape {
         }
         let (size, points) = (zone.size(), zone.coordinates_of(grid)?);
         let is_level = |range: Range, d: usize| flatness::is_level(&points, range, d);
+        if is_axisymmetric {
+            let [_, radii, heights] = points.arrays();
+            let rounding = 1e-9 * radii.iter().copied().fold(0.0, f64::max);
+            let fits = radii.iter().all(|&y| y >= -rounding)
+                && heights.iter().all(|z| z.abs() <= rounding);
+            return Ok(fits
+                .then_some(Self::Wedge)
+                .ok_or("an axisymmetric grid that does not lie at z = 0 and y >= 0"));
+        }
         if zone.dimension == 2 {
             let normal = [2, 1].into_iter().find(|&d| is_level(Range::whole(size), d));
             return Ok(normal
@@ -61,7 +76,7 @@ impl Shape {
         match self {
             Self::Solid => None,
             Self::Slab(axis) => Some(axis),
-            Self::Plane { .. } => Some(Axis::K),
+            Self::Plane { .. } | Self::Wedge => Some(Axis::K),
         }
     }
 
@@ -72,16 +87,22 @@ impl Shape {
     /// The points of a box of the block.
     pub(crate) fn points(self, zone: &Zone, grid: &str, range: Range) -> Result<Coordinates> {
         let mut stored = range;
-        if let Self::Plane { .. } = self {
+        if let Self::Plane { .. } | Self::Wedge = self {
             stored = range.at(Axis::K, 0);
         }
         let part =
             Zone::of_any_type(zone.base, &zone.window(stored, &[grid, crate::case::zone::GRID])?)?
                 .coordinates_of(grid)?;
-        let Self::Plane { normal } = self else { return Ok(part) };
+        if let Self::Solid | Self::Slab(_) = self {
+            return Ok(part);
+        }
         Ok(Coordinates::from_fn(range.size(), |[i, j, k]| {
             let mut point = part.point([i, j, 0]);
-            point[normal] = (range.start[2] + k) as f64 - 0.5;
+            let side = (range.start[2] + k) as f64 - 0.5;
+            match self {
+                Self::Plane { normal } => point[normal] = side,
+                _ => point.z = side * point.y.max(0.0),
+            }
             point.into()
         }))
     }

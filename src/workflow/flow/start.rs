@@ -110,9 +110,14 @@ impl Start {
             Zone::of_any_type(zone.base, &window)?.choose_flow(Some(&self.name), None)?;
         let field = Field::read_in_si(&solution, &SolvedAt::of(&whole, &posed.setup)?)?;
         // Another program's turbulence has no known scale, or is of another model.
-        let has_nu = solved_at::is_solved_here(solution.node)
-            && solution.array("TurbulentSANuTilde").is_some();
-        let nu = has_nu.then(|| solution.field("TurbulentSANuTilde")).transpose()?;
+        let names = super::results::turbulence_names(posed.problem.model);
+        let is_known = solved_at::is_solved_here(solution.node)
+            && names.iter().all(|name| solution.array(name).is_some());
+        let turbulence: Vec<_> = names
+            .iter()
+            .filter(|_| is_known)
+            .map(|name| solution.field(name))
+            .collect::<Result<_>>()?;
         let (size, level, cold, axis) =
             (solution.size(), solution.level(), posed.problem.start.0, posed.axis);
         let [pascals, squared] = self.units;
@@ -125,19 +130,17 @@ impl Start {
             let is_physical = density > 0.0
                 && pressure > 0.0
                 && (density + pressure + velocity.sum()).is_finite();
-            let nu = nu.as_ref().map(|nu| {
-                nu.at(offset(
-                    size,
-                    std::array::from_fn(|d| (cell[d] >> (level[d] - 1)).min(size[d] - 1)),
-                ))
-            });
+            let at =
+                offset(size, std::array::from_fn(|d| (cell[d] >> (level[d] - 1)).min(size[d] - 1)));
+            let known =
+                is_known.then(|| [0, 1].map(|n| turbulence.get(n).map_or(0.0, |own| own.at(at))));
             (
                 if is_physical {
                     [density, velocity.x, velocity.y, velocity.z, pressure]
                 } else {
                     cold
                 },
-                nu,
+                known,
             )
         }))
     }

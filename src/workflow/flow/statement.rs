@@ -156,7 +156,7 @@ impl Lines {
             let level =
                 format!("turbulence chi {}", self.show(&inflow.turbulence, Quantity::Ratio));
             parts.extend(
-                (model == Model::SpalartAllmaras)
+                matches!(model, Model::SpalartAllmaras | Model::Sst)
                     .then(|| ("turbulence", level, lacks(Fact::Turbulence))),
             );
         }
@@ -214,7 +214,8 @@ impl FlowConditions {
         let (gas, stream, model) = (setup.gas, setup.free_stream(), setup.model_or_implied());
         let (lacks, is_plane) = (
             |fact| setup.assumed.contains(&fact),
-            posed.problem.blocks.iter().all(|block| block.flat.is_some()),
+            posed.problem.blocks.iter().all(|block| block.flat.is_some())
+                && !setup.is_axisymmetric(),
         );
         let (alpha, reynolds) =
             (stream.incidence(posed.upwards), with_digits(setup.reynolds_of(&stream), 9));
@@ -255,7 +256,12 @@ impl FlowConditions {
             || format!("units of {}", system.show(setup.metres, Quantity::Length)),
             |unit| unit[1].into(),
         );
-        let plane = is_plane.then(|| ("plane", "plane flow".to_owned(), false));
+        let shape = if is_plane {
+            Some("plane flow")
+        } else {
+            setup.is_axisymmetric().then_some("axisymmetric flow")
+        };
+        let plane = shape.map(|shape| ("plane", shape.to_owned(), false));
         lines.add(
             "grid",
             [("unit", format!("in {unit}"), lacks(Fact::Length))].into_iter().chain(plane),
@@ -308,6 +314,10 @@ impl FlowConditions {
             .cloned()
             .chain(ignored)
             .for_each(|remark| lines.add("note", [("", remark, false)]));
+        let slowed = posed.problem.gas.sound_share < 1.0;
+        slowed.then(|| {
+            lines.add("note", [("", "the flow is slow, so it is preconditioned".into(), false)])
+        });
         lines.add("start", [("", start.unwrap_or("a uniform flow").into(), false)]);
         let width = lines.rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
         let rows: String =

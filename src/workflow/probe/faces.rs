@@ -2,7 +2,7 @@
 
 use crate::case::Zone;
 use crate::case::field::{Field, Sample};
-use crate::case::setup::Gas;
+use crate::case::setup::{Gas, ZoneSetup};
 use crate::grid::{Axis, Coordinates, MachineAxis, Point, Range, indices};
 
 /// One cell face, standing for its copies in the whole annulus.
@@ -34,6 +34,7 @@ pub(super) struct Sampler {
     pub passages: f64,
     /// Whether the span is the radius; else it is the coordinate in which a plane extends most.
     pub annular: bool,
+    is_axisymmetric: bool,
     /// In the units of the figures.
     axis: MachineAxis,
 }
@@ -43,12 +44,14 @@ impl Sampler {
         zone: &Zone,
         coordinates: Coordinates,
         field: Field,
-        passages: f64,
+        own: &ZoneSetup,
         axis: MachineAxis,
     ) -> Self {
-        let annular = zone.dimension == 3 && (passages > 1.0 || field.frame_speed != 0.0);
+        let (passages, is_axisymmetric) = (own.passages(), own.is_axisymmetric);
+        let annular =
+            is_axisymmetric || zone.dimension == 3 && (passages > 1.0 || field.frame_speed != 0.0);
         let axis = MachineAxis { centre: axis.centre * field.metres.unwrap_or(1.0), ..axis };
-        Self { coordinates, field, passages, annular, axis }
+        Self { coordinates, field, passages, annular, is_axisymmetric, axis }
     }
 
     fn point(&self, at: [usize; 3]) -> Point {
@@ -69,11 +72,15 @@ impl Sampler {
         behind[axis.index()] = behind[axis.index()].saturating_sub(1);
         let onwards = self.point(step(corner, axis)) - self.point(behind);
         let area = match size[v.index()] {
-            // A plane grid is one of its own units deep.
+            // A plane grid is one of its own units deep, or else a whole turn.
             1 => {
                 (b - a).cross(&onwards).cross(&(b - a)).try_normalize(0.0).unwrap_or_default()
                     * (b - a).norm()
-                    * self.field.metres.unwrap_or(1.0)
+                    * if self.is_axisymmetric {
+                        std::f64::consts::PI * (a.y + b.y).abs()
+                    } else {
+                        self.field.metres.unwrap_or(1.0)
+                    }
             }
             _ => 0.5 * (c - a).cross(&(d - b)),
         };

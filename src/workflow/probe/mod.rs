@@ -146,7 +146,7 @@ fn measure(case: &Case, options: &ProbeOptions) -> Result<Probed> {
             zone,
             zone.coordinates_of(&grid)?,
             Field::read(&solution, &point)?,
-            setup.zones[block].passages(),
+            &setup.zones[block],
             setup.axis,
         );
         found.ending = FlowEnding::of(solution.node);

@@ -184,12 +184,7 @@ impl Rig {
         let options = FlowOptions {
             start: FlowStart::Solution(solution.clone()),
             cycles: Some(1),
-            departure: Some(Departure {
-                speed: 1.0,
-                exit: 1.0,
-                throttle: None,
-                design_cycles: cycles,
-            }),
+            departure: Some(Departure { speed: 1.0, exit: 1.0, throttle: None }),
             ..FlowOptions::default()
         };
         let stored = first_node(case.root(), &solution).map_or(Ok(None), Figures::read)?;

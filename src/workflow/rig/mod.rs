@@ -176,12 +176,7 @@ impl Rig {
             start: FlowStart::Solution(self.solution.clone()),
             cycles: Some(run.cycles),
             watch: Some(Arc::new(watch)),
-            departure: Some(Departure {
-                speed: start.speed,
-                exit,
-                throttle,
-                design_cycles: self.design.cycles,
-            }),
+            departure: Some(Departure { speed: start.speed, exit, throttle }),
             ..FlowOptions::default()
         };
         let mut editor = Editor::in_memory(self.case_at(start)?);

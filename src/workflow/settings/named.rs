@@ -29,7 +29,8 @@ pub(super) struct Named {
 }
 
 #[rustfmt::skip]
-const ALL: [Named; 16] = [
+const ALL: [Named; 17] = [
+    Named { name: "axisymmetric", turn: Turn::Case, change: axisymmetric },
     Named { name: "rpm", turn: Turn::Case, change: rpm },
     Named { name: "blades", turn: Turn::Case, change: blades },
     Named { name: "gas", turn: Turn::Case, change: gas },
@@ -157,7 +158,9 @@ fn rpm(change: &mut Change) -> Result<Echo> {
         settings::keyword(change.root, "RPM", &speed.to_string(), change.system)?;
         return Ok(format!("{} rpm", figure(speed)).into());
     }
-    if zone::flow_zones(change.root)?[0].physical_dimension() < 3 {
+    if zone::flow_zones(change.root)?[0].physical_dimension() < 3
+        && !Setup::read(change.root)?.is_axisymmetric()
+    {
         return Err(Error::usage("a plane grid cannot turn", "leave out the speed"));
     }
     let (mut rate, mut turned) = (0.0, vec![]);
@@ -299,6 +302,16 @@ fn model(change: &mut Change) -> Result<Echo> {
         })?;
     change.whole(|setup| setup.choose_model(model))?;
     Ok(model.name().to_owned().into())
+}
+
+fn axisymmetric(change: &mut Change) -> Result<Echo> {
+    let wanted = ["no", "yes"].iter().position(|own| own.eq_ignore_ascii_case(change.text));
+    let wanted = wanted
+        .ok_or_else(|| Error::usage(format!("found {:?}", change.text), "give yes or no"))?
+        == 1;
+    change.whole(|_| ())?;
+    crate::case::setup::axisymmetry::set(change.root, wanted)?;
+    Ok(if wanted { "yes, about x, with y as the radius" } else { "no" }.to_owned().into())
 }
 
 fn ignore(change: &mut Change) -> Result<Echo> {
@@ -513,7 +526,7 @@ fn inlet_swirl(change: &mut Change) -> Result<Echo> {
         else {
             return Ok(());
         };
-        if zones[block].dimension < 3 {
+        if zones[block].dimension < 3 && !setup.is_axisymmetric() {
             return Err(Error::usage(
                 "a plane grid has no swirl",
                 "give the inlet's angle from x with ANGLE1",
