@@ -45,7 +45,7 @@ def make_cases(data: Path, folder: Path) -> None:
 def aerofoils() -> Iterator[Run]:
     for model in ("euler", "laminar", *TURBULENT):
         reynolds = 1000 if model == "laminar" else 6e6
-        points = [
+        points: list[tuple[float, float]] = [
             *product((0.002, 0.05, 0.15, 0.3), (-12, -6, 0, 6, 12)),
             *product((0.5, 0.7, 0.85), (-3, 0, 3)),
             *product((1.2, 2, 3, 5), (-8, 0, 4)),

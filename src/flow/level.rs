@@ -61,6 +61,8 @@ pub(super) struct Shared<'a, T> {
     pub cfl: f64,
     /// Whether steps take the implicit smoother, and not the factored one.
     pub is_implicit: bool,
+    /// Whether steps advance the turbulence alone.
+    pub is_flow_frozen: bool,
 
     /// One for each thread.
     pub scratch: Vec<Storage<T>>,
@@ -319,6 +321,9 @@ impl<T: Real> Level<T> {
         self.freeze(role, Some(TimeStep { gas: *gas, cfl, viscous, thinnest }), shared);
         if let Role::Solution { update_turbulence: true, .. } = role {
             self.advance_turbulence(profiles, shared);
+        }
+        if shared.is_flow_frozen {
+            return self.refresh(role, shared);
         }
         if let Some(implicit) = &mut self.implicit {
             implicit.linearise(&self.pieces, shared.problem, flux);

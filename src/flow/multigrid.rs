@@ -64,6 +64,14 @@ impl<'a, T: Real> Multigrid<'a, T> {
         self.levels[depth].settle(role, &self.shared);
     }
 
+    /// Lets the turbulence grow in a given flow, whose layers would separate without it.
+    pub(super) fn develop_turbulence(&mut self, depth: usize, role: Role) {
+        const STEPS: usize = 60;
+        self.shared.is_flow_frozen = true;
+        (0..STEPS).for_each(|_| self.levels[depth].step(role, &mut self.profiles, &self.shared));
+        self.shared.is_flow_frozen = false;
+    }
+
     /// Fills the next coarser level with this one's state and, for a correction, its residual.
     pub(super) fn restrict(&mut self, depth: usize, for_correction: bool) {
         let model = self.shared.problem.model;

@@ -38,6 +38,8 @@ pub(crate) struct Plan {
     pub first_level: usize,
     pub last_level: usize,
     pub resumes: bool,
+    /// Whether the earlier flow lacks the variables of the turbulence model.
+    pub lacks_turbulence: bool,
     /// The cycles on each level before the last; without it, until that level is nearly steady.
     pub coarse_cycles: Option<usize>,
     pub most_cycles: usize,
@@ -151,7 +153,7 @@ fn solve_in<T: Real>(
         factors: plan.factors.clone(),
         cfl: problem.scheme.cfl,
         is_implicit: plan.is_implicit,
-
+        is_flow_frozen: false,
         scratch,
     };
     let progress =
@@ -261,6 +263,9 @@ impl<T: Real> Run<'_, T> {
         let coarsest = self.grids.shared.problem.scheme.levels.min(self.topologies.len()) - 1;
         self.progress.history.reserve(most.min(1 << 16));
         self.grids.wake(depth, self.role(depth, 0));
+        if plan.lacks_turbulence && depth == self.first_level() {
+            self.grids.develop_turbulence(depth, self.role(depth, 0));
+        }
         let (mut kept_at, mut since_start) = (0, 0);
         self.grids.keep(depth, false);
         let (mut calm, mut damped) = (f64::INFINITY, false);
@@ -317,7 +322,8 @@ impl<T: Real> Run<'_, T> {
                 }
                 calm = (1.5 * calm).min(readings.residual[1]);
             }
-            // The implicit smoother first goes on without the coarse levels, whose corrections can keep a shock or a wake moving.
+            // The implicit smoother first goes on without the coarse levels, whose corrections can
+            // keep a shock or a wake moving.
             let has_stalled = convergence::has_stalled(&self.progress.history);
             let is_patient =
                 self.grids.shared.is_implicit && cycle < alone_since + IMPLICIT_PATIENCE;

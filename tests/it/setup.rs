@@ -181,7 +181,15 @@ fn nasas_aerofoil_is_solved_at_the_conditions_that_its_file_states() {
     let Some(data) = data() else { return };
     let (sandbox, file) = (Sandbox::new(), data.join("cfl3d/n4412/N4412_soln.cgns"));
     sandbox.ok(&["import", file.to_str().unwrap(), "-o", "case.cgns"]);
-    let solved = sandbox.json(&["solve", "flow", "case.cgns", "--model", "spalart-allmaras"]);
+    let solved = sandbox.json(&[
+        "solve",
+        "flow",
+        "case.cgns",
+        "--model",
+        "spalart-allmaras",
+        "--cycles",
+        "400",
+    ]);
     for (name, stated) in [("mach", 0.2), ("alpha_deg", 13.87), ("reynolds", 1.52e6)] {
         assert_near(at(&solved["conditions"], &format!("/{name}")) / stated, 1.0, 1e-6);
     }

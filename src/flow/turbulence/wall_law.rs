@@ -33,7 +33,7 @@ pub(crate) fn speed(reynolds: f64) -> f64 {
     if reynolds.is_nan() || reynolds <= FIRST.exp() {
         return reynolds.sqrt();
     }
-    let place = (f64::from((reynolds as f32).ln()) - FIRST) / STEP;
+    let place = (reynolds.ln() - FIRST) / STEP;
     let row = (place as usize).min(ROWS - 2);
     SPEEDS[row] + (place - row as f64) * (SPEEDS[row + 1] - SPEEDS[row])
 }

@@ -98,6 +98,8 @@ pub(super) fn plan(
         first_level: first_level.max(last_level),
         last_level,
         resumes: earlier.is_some(),
+        lacks_turbulence: earlier
+            .is_some_and(|own| !super::start::has_turbulence(own, problem.model)),
         coarse_cycles: count(Numeric::StartCycles),
         most_cycles: options.cycles.unwrap_or(numerics.get(Numeric::MostCycles) as usize),
         residual_goal: Some(numerics.get(Numeric::ResidualGoal))

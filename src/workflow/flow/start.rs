@@ -8,7 +8,7 @@ use crate::case::solved_at::{self, FlowEnding, SolvedAt};
 use crate::case::steps::Pointer;
 use crate::case::{Solution, Zone, layout, state, zone};
 use crate::flow::EarlierFlow;
-use crate::flow::problem::Condition;
+use crate::flow::problem::{Condition, Model};
 use crate::grid::{Range, indices, offset};
 use crate::{Error, Result};
 
@@ -20,6 +20,13 @@ pub(super) struct Start {
 
 fn has_failed(solution: &Solution) -> bool {
     FlowEnding::of(solution.node).is_some_and(FlowEnding::is_failure)
+}
+
+/// Whether a solution has all that a model transports. Another program's values have no known scale.
+pub(super) fn has_turbulence(solution: &Solution, model: Model) -> bool {
+    let is_stored =
+        |name: &&str| solved_at::is_solved_here(solution.node) && solution.array(name).is_some();
+    super::results::turbulence_names(model).iter().all(is_stored)
 }
 
 impl Start {
@@ -109,10 +116,9 @@ impl Start {
         let (solution, _) =
             Zone::of_any_type(zone.base, &window)?.choose_flow(Some(&self.name), None)?;
         let field = Field::read_in_si(&solution, &SolvedAt::of(&whole, &posed.setup)?)?;
-        // Another program's turbulence has no known scale, or is of another model.
+
         let names = super::results::turbulence_names(posed.problem.model);
-        let is_known = solved_at::is_solved_here(solution.node)
-            && names.iter().all(|name| solution.array(name).is_some());
+        let is_known = has_turbulence(&solution, posed.problem.model);
         let turbulence: Vec<_> = names
             .iter()
             .filter(|_| is_known)
