@@ -85,12 +85,18 @@ impl<T: Real> Phase<T> for Propose {
                 let viscosity =
                     view.load::<V>(slot::VISCOSITY, at) / view.load::<V>(slot::STATE, at);
                 let boost = helicity::<V>(view, at) * CH1 + 1.0;
-                let (source, decay) = sources(
-                    own,
-                    viscosity,
+                let (vorticity, distance) = (
                     view.load::<V>(slot::VORTICITY, at) * boost,
                     view.load(slot::WALL_DISTANCE, at),
                 );
+                let (source, mut decay) = sources(own, viscosity, vorticity, distance);
+                // Where fv2 cancels most of the vorticity the source falls far faster, which only long steps feel.
+                if !self.is_factored {
+                    let nudge = (own + viscosity) * 1e-3;
+                    decay = decay.max(
+                        (source - sources(own + nudge, viscosity, vorticity, distance).0) / nudge,
+                    );
+                }
                 let step = view.load::<V>(slot::STEP, at) * self.pace;
                 let step = step / (step * volume * decay + 1.0);
                 let mut net = source * volume;
