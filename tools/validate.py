@@ -99,6 +99,28 @@ def flat_plate(data: Path, case: Path) -> Iterator[Row]:
         "CFL3D, finest grid",
     )
     save("flat_plate", [("x", "Cf", shown)])
+    solve(case, "--model", "sst", "--from", "cold")
+    friction = np.array(run("probe", case, "--walls")["walls"][0]["cf_x"])
+    yield Row("Cf at x = 0.97 with SST", float(np.interp(0.970084, x, friction)), 0.002691, 1.5)
+
+
+def naca_0012(data: Path, case: Path) -> Iterator[Row]:
+    folder = data / "validation/naca0012"
+    run("import", *folder.glob("n0012_225-65.*"), "-o", case)
+
+    def at(model: str, mach: float, alpha: float) -> Result:
+        flags = f"--model {model} --mach {mach} --alpha {alpha} --reynolds 6e6 --from cold"
+        return solve(case, *flags.split())
+
+    for model, name in (("spalart-allmaras", "sa"), ("sst", "sst")):
+        published = number_pairs((folder / f"n0012clcd_cfl3d_{name}.dat").read_text())
+        for (alpha, lift, _), tolerance in zip(published.T[1:], (2, 4), strict=True):
+            found = at(model, 0.15, alpha)["lift_coefficient"]
+            yield Row(f"Lift at {alpha:g} degrees, {model}", found, lift, tolerance)
+    slow, slower = (at("spalart-allmaras", mach, 10) for mach in (0.05, 0.002))
+    for name in ("lift", "drag"):
+        key = f"{name}_coefficient"
+        yield Row(f"The {name} at Mach 0.002, against Mach 0.05", slower[key], slow[key], 2)
 
 
 def shock_places(x: Array, pressure: Array, mach: float) -> tuple[float, float]:
@@ -165,7 +187,7 @@ def rotor_37(data: Path, case: Path) -> Iterator[Row]:
     save("rotor37", panels)
 
 
-CASES = {check.__name__: check for check in (lpc, flat_plate, rae_2822, rotor_37)}
+CASES = {check.__name__: check for check in (lpc, flat_plate, naca_0012, rae_2822, rotor_37)}
 
 
 def write_table(name: str, table: str) -> None:
