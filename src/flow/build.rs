@@ -9,9 +9,10 @@ use super::halo::{Exchanged, Halo};
 use super::hierarchy::{Share, Topology};
 use super::level::Level;
 use super::metrics::{self, Points};
-use super::piece::{Layout, Piece, slot};
+use super::piece::{Layout, Piece};
 use super::problem::{Condition, Model, PatchKind, Problem};
 use super::simd::Real;
+use super::slot::{self, Slots};
 use super::team::Team;
 use super::transfer::Children;
 use super::turbulence::baldwin_lomax::Owners;
@@ -51,9 +52,14 @@ pub(super) fn build<T: Real>(
             )
         };
         let points: Vec<Points> = own.iter().zip(grids).map(points).collect();
-        let slots = slot::count(problem.model, depth == 0);
+        let slots = Slots::new(problem, depth == 0);
         let piece = |&at: &usize| {
-            Piece::new(shares[at].block, &topology.blocks[shares[at].block], layouts[at], slots)
+            Piece::new(
+                shares[at].block,
+                &topology.blocks[shares[at].block],
+                layouts[at],
+                slots.clone(),
+            )
         };
         let mut pieces: Vec<Piece<T>> = own.iter().map(piece).collect();
         if let Some(finer) = built.levels.last() {
@@ -83,7 +89,10 @@ pub(super) fn build<T: Real>(
             boundary::find_faces(piece, topology, problem, points);
         }
         let boundaries = Boundaries::new(&mut pieces, &points, problem, team);
-        let mut level = Level::new(pieces, halo, boundaries);
+        for piece in pieces.iter().filter(|_| problem.model.is_turbulent()) {
+            piece.view().fill(slot::WALL_DISTANCE, 1.0);
+        }
+        let mut level = Level::new(pieces, halo, boundaries, slots.correction);
         match (built.levels.last(), built.children.last()) {
             _ if !problem.model.is_turbulent() => {}
             (Some(finer), Some(children)) => {

@@ -6,9 +6,10 @@ use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
 
 use super::hierarchy::{Share, Topology};
-use super::piece::{Layout, Piece, slot};
+use super::piece::{Layout, Piece};
 use super::problem::PatchKind;
-use super::simd::{Real, View};
+use super::simd::{Array, Arrays, Real};
+use super::slot;
 use super::team::{Parcel, Team};
 use crate::grid::{Face, Range};
 
@@ -18,27 +19,17 @@ pub(super) enum Exchanged {
     /// Both layers; all else needs only the first.
     State,
     Gradients,
-    Scalar(usize),
+    Scalar(Array),
 }
 
 impl Exchanged {
-    const LARGEST: usize = 12;
-
-    fn slots(self) -> std::ops::Range<usize> {
-        match self {
-            Self::State => slot::STATE..slot::STATE + 5,
-            Self::Gradients => slot::GRADIENT..slot::GRADIENT + 12,
-            Self::Scalar(slot) => slot..slot + 1,
-        }
-    }
-
     fn takes(self, link: &Link) -> bool {
         link.layer == 0 || self == Self::State
     }
 
     /// Turns the vectors and tensors among a cell's values.
     #[inline(always)]
-    fn turn(self, values: &mut [f64], rotation: &Matrix3<f64>) {
+    pub(super) fn turn(self, values: &mut [f64], rotation: &Matrix3<f64>) {
         let mut vector = |at: usize| {
             let turned = rotation * Vector3::from_column_slice(&values[at..at + 3]);
             values[at..at + 3].copy_from_slice(turned.as_slice());
@@ -102,12 +93,7 @@ impl Halo {
             }
         }
         for (rank, links) in remote {
-            let [outgoing, incoming] = links.each_ref().map(|links| {
-                Vec::with_capacity(
-                    Exchanged::LARGEST * links.iter().map(|link| link.cells.len()).sum::<usize>(),
-                )
-            });
-            halo.parcels.push(Parcel { rank, outgoing, incoming });
+            halo.parcels.push(Parcel { rank, outgoing: vec![], incoming: vec![] });
             halo.remote.push(links);
         }
         halo
@@ -130,69 +116,55 @@ impl Halo {
         team: &dyn Team,
         in_parallel: bool,
     ) {
-        let count = exchanged.slots().len();
+        match exchanged {
+            Exchanged::State => self.carry(pieces, (exchanged, slot::STATE), team, in_parallel),
+            Exchanged::Gradients => {
+                self.carry(pieces, (exchanged, slot::GRADIENT), team, in_parallel)
+            }
+            Exchanged::Scalar(array) => self.carry(pieces, (exchanged, array), team, in_parallel),
+        }
+    }
+
+    fn carry<T: Real, const N: usize>(
+        &mut self,
+        pieces: &[Piece<T>],
+        (exchanged, arrays): (Exchanged, Arrays<N>),
+        team: &dyn Team,
+        in_parallel: bool,
+    ) {
+        let is_taken = |link: &&Link| exchanged.takes(link);
+        let get =
+            |link: &Link, donor: u32| pieces[link.pieces[1]].view().gets(arrays, donor as usize);
+        let put = |link: &Link, ghost: u32, mut values: [f64; N]| {
+            if let Some(rotation) = &link.rotation {
+                exchanged.turn(&mut values, rotation);
+            }
+            pieces[link.pieces[0]].view().sets(arrays, ghost as usize, &values);
+        };
         for (parcel, [sent, received]) in self.parcels.iter_mut().zip(&self.remote) {
             parcel.outgoing.clear();
-            for link in sent.iter().filter(|link| exchanged.takes(link)) {
-                let view = pieces[link.pieces[1]].view();
-                link.cells.iter().for_each(|cell| {
-                    parcel
-                        .outgoing
-                        .extend(exchanged.slots().map(|slot| view.get(slot, cell[1] as usize)))
-                });
+            for link in sent.iter().filter(is_taken) {
+                link.cells.iter().for_each(|&[_, donor]| parcel.outgoing.extend(get(link, donor)));
             }
-            parcel.incoming.resize(
-                count
-                    * received
-                        .iter()
-                        .filter(|link| exchanged.takes(link))
-                        .map(|link| link.cells.len())
-                        .sum::<usize>(),
-                0.0,
-            );
+            let ghosts: usize = received.iter().filter(is_taken).map(|link| link.cells.len()).sum();
+            parcel.incoming.resize(N * ghosts, 0.0);
         }
         team.exchange(&mut self.parcels);
-        for (parcel, [_, received]) in self.parcels.iter_mut().zip(&self.remote) {
-            let mut arrived = parcel.incoming.chunks_exact_mut(count);
-            for link in received.iter().filter(|link| exchanged.takes(link)) {
-                link.cells.iter().zip(&mut arrived).for_each(|(cell, values)| {
-                    link.put(pieces[link.pieces[0]].view(), cell[0], exchanged, values)
-                });
+        for (parcel, [_, received]) in self.parcels.iter().zip(&self.remote) {
+            let mut arrived = parcel.incoming.as_chunks::<N>().0.iter();
+            for link in received.iter().filter(is_taken) {
+                for (&[ghost, _], &values) in link.cells.iter().zip(&mut arrived) {
+                    put(link, ghost, values);
+                }
             }
         }
-        let copy = |link: &Link| match exchanged {
-            _ if !exchanged.takes(link) => {}
-            Exchanged::State => link.copy::<T, 5>(pieces, Exchanged::State),
-            Exchanged::Gradients => link.copy::<T, 12>(pieces, Exchanged::Gradients),
-            Exchanged::Scalar(_) => link.copy::<T, 1>(pieces, exchanged),
+        let copy = |link: &Link| {
+            link.cells.iter().for_each(|&[ghost, donor]| put(link, ghost, get(link, donor)))
         };
         if in_parallel {
-            self.local.par_iter().for_each(copy)
+            self.local.par_iter().filter(is_taken).for_each(copy)
         } else {
-            self.local.iter().for_each(copy)
-        }
-    }
-}
-
-impl Link {
-    #[inline(always)]
-    fn put<T: Real>(&self, view: View<T>, ghost: u32, exchanged: Exchanged, values: &mut [f64]) {
-        if let Some(rotation) = &self.rotation {
-            exchanged.turn(values, rotation);
-        }
-        view.sets(exchanged.slots().start, ghost as usize, values);
-    }
-
-    #[inline(always)]
-    fn copy<T: Real, const N: usize>(&self, pieces: &[Piece<T>], exchanged: Exchanged) {
-        let [to, from] = self.pieces.map(|piece| pieces[piece].view());
-        for &[ghost, donor] in &self.cells {
-            self.put(
-                to,
-                ghost,
-                exchanged,
-                &mut from.gets::<N>(exchanged.slots().start, donor as usize),
-            );
+            self.local.iter().filter(is_taken).for_each(copy)
         }
     }
 }

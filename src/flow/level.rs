@@ -15,9 +15,10 @@ use super::kernels::time_step::TimeStep;
 use super::kernels::viscous::{Gradients, Properties, Viscous};
 use super::kernels::{Phase, Work};
 
-use super::piece::{Layout, Piece, slot};
+use super::piece::{Layout, Piece};
 use super::problem::{Gas, Model, Problem};
-use super::simd::{Kernel, Lanes, Real, Storage};
+use super::simd::{Arrays, Kernel, Lanes, Real, Storage};
+use super::slot::{self, Correction};
 use super::team::Team;
 use super::turbulence::baldwin_lomax::{self, Owners, Profiles};
 use super::turbulence::transport::{self, Transported};
@@ -45,6 +46,8 @@ pub(super) struct Level<T> {
     /// For each piece and plane.
     pub norms: Vec<Vec<PlaneNorm>>,
     pub owners: Vec<Owners>,
+    /// The finest level has none.
+    pub correction: Option<Correction>,
     /// Made at the first implicit step.
     implicit: Option<Implicit>,
     /// Each thread's part of a phase over planes, and of one over rows: a piece and its span.
@@ -111,7 +114,12 @@ fn spans(length: usize, threads: f64) -> Vec<Span<usize>> {
 }
 
 impl<T: Real> Level<T> {
-    pub(super) fn new(pieces: Vec<Piece<T>>, halo: Halo, boundaries: Boundaries) -> Self {
+    pub(super) fn new(
+        pieces: Vec<Piece<T>>,
+        halo: Halo,
+        boundaries: Boundaries,
+        correction: Option<Correction>,
+    ) -> Self {
         let count = |piece: &Piece<T>| piece.layout.cells.iter().product::<usize>();
         let (cells, threads) =
             (pieces.iter().map(count).sum::<usize>(), rayon::current_num_threads());
@@ -129,7 +137,17 @@ impl<T: Real> Level<T> {
             .iter()
             .map(|piece| (0..piece.layout.cells[2]).map(|_| PlaneNorm::default()).collect())
             .collect();
-        Self { pieces, halo, boundaries, norms, owners: vec![], implicit: None, tasks, in_parallel }
+        Self {
+            pieces,
+            halo,
+            boundaries,
+            norms,
+            owners: vec![],
+            correction,
+            implicit: None,
+            tasks,
+            in_parallel,
+        }
     }
 
     pub(super) fn forget_implicit(&mut self) {
@@ -214,16 +232,16 @@ impl<T: Real> Level<T> {
     /// Writes `FROZEN`, the viscous residual with any forcing, and the time step if one is given.
     fn freeze(&mut self, role: Role, time_step: Option<TimeStep>, shared: &Shared<T>) {
         let is_axisymmetric = shared.problem.is_axisymmetric;
-        let (Problem { gas, model, .. }, forced) =
-            (shared.problem, role == Role::Correction { forced: true });
+        let Problem { gas, model, .. } = shared.problem;
+        let forcing = self
+            .correction
+            .filter(|_| role == Role::Correction { forced: true })
+            .map(|own| own.forcing);
         if *model == Model::Euler {
             time_step.iter().for_each(|step| self.run(Over::Planes, step, shared));
             return self.run(
                 Over::Planes,
-                &Combine {
-                    to: slot::FROZEN,
-                    terms: [(slot::FORCING, forced), (slot::CHANGE, false)],
-                },
+                &Combine { to: slot::FROZEN, added: forcing, subtracted: None },
                 shared,
             );
         }
@@ -240,13 +258,13 @@ impl<T: Real> Level<T> {
         boundary::apply_wall_friction(&mut self.pieces, context);
         if role.is_solution() && *model == Model::Sst {
             self.run(Over::Planes, &sst::Closure, shared);
-            [slot::EDDY, slot::BLEND]
+            [slot::EDDY, sst::BLEND]
                 .into_iter()
                 .for_each(|array| self.exchange(Exchanged::Scalar(array), shared));
         }
         self.run(
             Over::Planes,
-            &Viscous { gas: *gas, thin: !role.is_solution(), forced, is_axisymmetric, time_step },
+            &Viscous { gas: *gas, thin: !role.is_solution(), forcing, is_axisymmetric, time_step },
             shared,
         );
     }
@@ -279,7 +297,9 @@ impl<T: Real> Level<T> {
                 self.transport(spalart_allmaras::VARIABLE, shared);
             }
             Model::Sst => {
-                for (variable, is_energy) in [(sst::ENERGY, true), (sst::DISSIPATION, false)] {
+                for (variable, is_energy) in
+                    [(sst::ENERGY_LIMITS, true), (sst::OMEGA_LIMITS, false)]
+                {
                     self.run(Over::Planes, &sst::Propose { is_energy, pace, is_factored }, shared);
                     self.transport(variable, shared);
                 }
@@ -363,24 +383,27 @@ impl<T: Real> Level<T> {
     }
 }
 
-/// Sets five arrays to the first term less the second, each where it is wanted.
+/// Sets five arrays to one term less another, where a term that is absent is zero.
 pub(super) struct Combine {
-    pub to: usize,
-    pub terms: [(usize, bool); 2],
+    pub to: Arrays<5>,
+    pub added: Option<Arrays<5>>,
+    pub subtracted: Option<Arrays<5>>,
 }
 
 impl<T: Real> Phase<T> for Combine {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
-        let (view, [(first, add), (second, subtract)]) = (work.piece.view(), self.terms);
+        let view = work.piece.view();
         for n in 0..5 {
             for at in work.piece.layout.with_ghosts(&work.span).step_by(V::WIDTH) {
-                let sum = if add { view.load(first + n, at) } else { V::splat(0.0) };
-                view.store(
-                    self.to + n,
-                    at,
-                    if subtract { sum - view.load::<V>(second + n, at) } else { sum },
-                );
+                let mut sum = V::splat(0.0);
+                if let Some(added) = self.added {
+                    sum = view.load(added.at(n), at);
+                }
+                if let Some(subtracted) = self.subtracted {
+                    sum = sum - view.load::<V>(subtracted.at(n), at);
+                }
+                view.store(self.to.at(n), at, sum);
             }
         }
     }

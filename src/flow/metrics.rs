@@ -1,7 +1,8 @@
 //! Face areas and cell volumes: from the points on the finest level, and by summing on the others.
 
-use super::piece::{Layout, Piece, slot};
+use super::piece::{Layout, Piece};
 use super::simd::Real;
+use super::slot;
 use super::transfer::Children;
 use crate::grid::{Coordinates, Point, indices};
 
@@ -112,7 +113,7 @@ pub(super) fn measure<T: Real>(piece: &Piece<T>, points: &Points) -> Option<[usi
             let corners = points.face(direction, cell);
             let area = hand * area(&corners);
             view.sets(
-                slot::FACE + 4 * direction,
+                slot::face(direction),
                 layout.at(cell),
                 &[area.x, area.y, area.z, hand * piece.rate * swept(&corners)],
             );
@@ -126,8 +127,7 @@ pub(super) fn measure_hoops<T: Real>(piece: &Piece<T>) {
     let (layout, view) = (piece.layout, piece.view());
     for (at, _) in layout.each_cell() {
         let net = |d: usize| {
-            view.get(slot::FACE + 4 * d + 1, at + layout.stride[d])
-                - view.get(slot::FACE + 4 * d + 1, at)
+            view.get(slot::area(d).at(1), at + layout.stride[d]) - view.get(slot::area(d).at(1), at)
         };
         view.set(slot::HOOP, at, net(0) + net(1));
     }
@@ -148,7 +148,7 @@ pub(super) fn agglomerate<T: Real>(coarse: &Piece<T>, fine: &Piece<T>, children:
     }
     for direction in 0..coarse.layout.directions {
         for cell in face_places(&coarse.layout, direction) {
-            for slot in (0..4).map(|part| slot::FACE + 4 * direction + part) {
+            for slot in slot::face(direction).each() {
                 let parts = children
                     .of(cell, Some(direction))
                     .map(|child| finer.get(slot, fine.layout.at(child)));

@@ -17,6 +17,7 @@ pub(crate) mod problem;
 mod readings;
 mod run;
 mod simd;
+mod slot;
 mod snapshot;
 mod team;
 mod transfer;

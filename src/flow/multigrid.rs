@@ -4,9 +4,10 @@ use super::build::Built;
 use super::halo::Exchanged;
 use super::kernels::damping::Damping;
 use super::level::{Combine, Level, Over, Role, Shared};
-use super::piece::slot;
+use super::piece::Piece;
 use super::problem::Model;
-use super::simd::Real;
+use super::simd::{Array, Real};
+use super::slot::{self, Correction};
 use super::transfer::{Children, Prolong, Restrict};
 use super::turbulence::baldwin_lomax::Profiles;
 
@@ -38,22 +39,23 @@ impl<'a, T: Real> Multigrid<'a, T> {
     pub(super) fn cycle(&mut self, depth: usize, role: Role, coarsest: usize) {
         let steps = if role == CORRECTION { self.shared.problem.scheme.coarse_steps } else { 1 };
         (0..steps).for_each(|_| self.levels[depth].step(role, &mut self.profiles, &self.shared));
-        if depth >= coarsest {
+        let coarser = self.levels.get(depth + 1).filter(|_| depth < coarsest);
+        let Some(Correction { forcing, given }) = coarser.and_then(|own| own.correction) else {
             return;
-        }
+        };
         self.levels[depth].residual(role, &self.shared);
         self.restrict(depth, true);
         let (coarse, shared) = (&mut self.levels[depth + 1], &self.shared);
         coarse.settle(CORRECTION, shared);
         coarse.run(
             Over::Planes,
-            &Combine { to: slot::GIVEN, terms: [(slot::STATE, true), (slot::STATE, false)] },
+            &Combine { to: given, added: Some(slot::STATE), subtracted: None },
             shared,
         );
         coarse.residual(Role::Correction { forced: false }, shared);
         coarse.run(
             Over::Planes,
-            &Combine { to: slot::FORCING, terms: [(slot::FORCING, true), (slot::CHANGE, true)] },
+            &Combine { to: forcing, added: Some(forcing), subtracted: Some(slot::CHANGE) },
             shared,
         );
         // A V from the solution, and a W below it, where visits are cheap.
@@ -76,14 +78,17 @@ impl<'a, T: Real> Multigrid<'a, T> {
     pub(super) fn restrict(&mut self, depth: usize, for_correction: bool) {
         let model = self.shared.problem.model;
         let is_turbulent = model.is_turbulent();
-        let mut means: Vec<usize> =
-            (slot::STATE..slot::STATE + 5).chain(is_turbulent.then_some(slot::EDDY)).collect();
+        let mut means: Vec<Array> =
+            slot::STATE.each().chain(is_turbulent.then_some(slot::EDDY)).collect();
         means.extend(slot::transported(model).iter().filter(|_| !for_correction));
         let restrict = Restrict {
             fine: &self.levels[depth].pieces,
             children: &self.children[depth],
             means: &means,
-            residual: for_correction,
+            forcing: self.levels[depth + 1]
+                .correction
+                .filter(|_| for_correction)
+                .map(|own| own.forcing),
         };
         self.levels[depth + 1].run(Over::Planes, &restrict, &self.shared);
         if is_turbulent {
@@ -96,7 +101,7 @@ impl<'a, T: Real> Multigrid<'a, T> {
         let prolong = Prolong {
             coarse: &self.levels[depth + 1].pieces,
             children: &self.children[depth],
-            correct,
+            given: self.levels[depth + 1].correction.filter(|_| correct).map(|own| own.given),
             transported: if correct { &[] } else { slot::transported(self.shared.problem.model) },
             sound_share: if self.shared.is_implicit {
                 self.shared.problem.scheme.largest_change
@@ -136,14 +141,7 @@ impl<'a, T: Real> Multigrid<'a, T> {
     /// Clears what a divergence left on a level, in its ghosts and on the coarser levels.
     pub(super) fn clear(&mut self, depth: usize) {
         self.levels[depth..].iter_mut().for_each(Level::forget_implicit);
-        for piece in self.levels[depth..].iter_mut().flat_map(|level| &mut level.pieces) {
-            piece.clear();
-            if self.shared.problem.model == Model::Sst {
-                for array in [slot::OMEGA, slot::BLEND, slot::BLEND + 1] {
-                    (0..piece.layout.len).for_each(|at| piece.view().set(array, at, 0.0));
-                }
-            }
-        }
+        self.levels[depth..].iter().flat_map(|level| &level.pieces).for_each(Piece::clear);
         self.shared.scratch = super::level::scratch(
             self.levels.iter().flat_map(|level| &level.pieces).map(|piece| piece.layout),
         );
@@ -151,16 +149,10 @@ impl<'a, T: Real> Multigrid<'a, T> {
 
     /// Keeps a level's state to go back to or, with `back`, goes back to it.
     pub(super) fn keep(&self, depth: usize, back: bool) {
-        let model = self.shared.problem.model;
-        let turbulence = slot::transported(model).first().copied().unwrap_or(slot::EDDY);
-        let second = (model == Model::Sst).then_some((slot::SAVED_OMEGA, slot::OMEGA));
         for piece in &self.levels[depth].pieces {
-            for (kept, own) in (slot::SAVED..)
-                .zip((slot::STATE..slot::STATE + 5).chain([turbulence]))
-                .chain(second)
-            {
+            for &[own, kept] in &piece.slots.saved {
                 let [from, to] = if back { [kept, own] } else { [own, kept] };
-                piece.view().copy(from, to, piece.layout.len);
+                piece.view().copy(from, to);
             }
         }
     }

@@ -7,73 +7,8 @@ use std::ops::Range as Span;
 
 use super::boundary::BoundaryFace;
 use super::simd::{Real, Storage, Vectors, View};
+use super::slot::{self, Slots};
 use crate::grid::{Axis, Range, indices};
-
-/// The arrays of a piece.
-pub(super) mod slot {
-    use crate::flow::problem::Model;
-    /// Density, three velocities and pressure.
-    pub const STATE: usize = 0;
-    /// The state at the start of a step.
-    pub const START: usize = 5;
-    /// The residual, then the change that it calls for.
-    pub const CHANGE: usize = 10;
-    /// Volume times the gradients of u, v, w and T. They are spent before `START` and `CHANGE` are needed.
-    pub const GRADIENT: usize = 5;
-    /// The part of the residual that stays the same through a step's stages.
-    pub const FROZEN: usize = 17;
-    /// For each direction a face's area vector, and the volume that the turning frame sweeps through it.
-    pub const FACE: usize = 22;
-    /// In a wedge, where the third direction has no faces: a cell's volume over its radius.
-    pub const HOOP: usize = FACE + 8;
-    pub const VOLUME: usize = 34;
-    /// 1 in the cells that are solved.
-    pub const LIVE: usize = 35;
-    pub const TEMPERATURE: usize = 36;
-    /// The speed of sound at the start of a step, the time step over the volume, and the largest
-    /// diffusivity over the volume.
-    pub const SOUND: usize = 37;
-    pub const STEP: usize = 38;
-    pub const VISCOSITY: usize = 40;
-    pub const EDDY: usize = 41;
-    /// The first turbulence variable: Spalart and Allmaras's, or the kinetic energy.
-    pub const NU: usize = 42;
-    pub const WALL_DISTANCE: usize = 43;
-    /// The magnitude of vorticity.
-    pub const VORTICITY: usize = 44;
-    /// The last state that was known to be good, with its `NU`.
-    pub const SAVED: usize = 45;
-    /// The running mean of the state and `NU`, while oscillations are damped.
-    pub const MEAN: usize = 51;
-    /// The frame's velocity in y and z.
-    pub const FRAME: usize = 57;
-    /// Only with two equations: the specific dissipation, its last good value, F1 and the cross diffusion.
-    pub const OMEGA: usize = FRAME + 2;
-    pub const SAVED_OMEGA: usize = OMEGA + 1;
-    pub const BLEND: usize = OMEGA + 2;
-    /// On a coarse level, what makes its residual that of the finer one.
-    pub const FORCING: usize = BLEND + 2;
-    /// On a coarse level, the state that it was given.
-    pub const GIVEN: usize = FORCING + 5;
-
-    /// The number of arrays on a level.
-    pub fn count(model: Model, is_finest: bool) -> usize {
-        match (is_finest, model) {
-            (false, _) => GIVEN + 5,
-            (true, Model::Sst) => FORCING,
-            (true, _) => OMEGA,
-        }
-    }
-
-    /// The variables of a model's transport equations.
-    pub fn transported(model: Model) -> &'static [usize] {
-        match model {
-            Model::SpalartAllmaras => &[NU],
-            Model::Sst => &[NU, OMEGA],
-            _ => &[],
-        }
-    }
-}
 
 const GHOSTS: usize = 2;
 
@@ -196,6 +131,7 @@ pub(super) struct Piece<T> {
     pub layout: Layout,
     pub rate: f64,
     pub passages: f64,
+    pub slots: Slots,
     /// Sorted by direction and index.
     pub faces: Vec<BoundaryFace>,
     /// For each direction and each row of every plane, ghosts' included, where its `faces` start.
@@ -208,24 +144,21 @@ impl<T: Real> Piece<T> {
         number: usize,
         block: &super::problem::Block,
         layout: Layout,
-        slots: usize,
+        slots: Slots,
     ) -> Self {
-        let arrays = Storage::new(slots, layout.len);
+        let arrays = Storage::new(slots.count, layout.len);
         let piece = Self {
             block: number,
             layout,
             rate: block.rate,
             passages: block.passages,
+            slots,
             faces: vec![],
             face_starts: Default::default(),
             arrays,
         };
         let view = piece.view();
-        for at in 0..layout.len {
-            [slot::VOLUME, slot::WALL_DISTANCE]
-                .into_iter()
-                .for_each(|slot| view.set(slot, at, 1.0));
-        }
+        view.fill(slot::VOLUME, 1.0);
         for (at, own) in layout.each_cell() {
             let start = layout.in_block(own);
             let cell = Range { start, end: start.map(|at| at + 1) };
@@ -268,20 +201,20 @@ impl<T: Real> Piece<T> {
     /// Puts a gas at rest everywhere, so that what kernels compute in unused ghosts stays finite.
     pub(super) fn clear(&self) {
         let view = self.view();
-        for slot in
-            (0..slot::FACE).chain(slot::TEMPERATURE..slot::WALL_DISTANCE).chain([slot::VORTICITY])
-        {
-            let value = f64::from(
-                [slot::STATE, slot::STATE + 4, slot::TEMPERATURE, slot::SOUND].contains(&slot),
-            );
-            (0..self.layout.len).for_each(|at| view.set(slot, at, value));
+        let computed = (slot::VELOCITY.each().chain(slot::WORK.each()).chain(slot::FROZEN.each()))
+            .chain(slot::PSEUDO_TIME.each().chain(slot::VISCOSITIES.each()))
+            .chain(self.slots.saved.iter().map(|&[own, _]| own))
+            .chain(self.slots.closure.iter().copied().chain([slot::VORTICITY]));
+        computed.for_each(|array| view.fill(array, 0.0));
+        for array in [slot::DENSITY, slot::PRESSURE, slot::TEMPERATURE, slot::SOUND] {
+            view.fill(array, 1.0);
         }
     }
 
     #[inline(always)]
     pub(super) fn view(&self) -> View<'_, T> {
-        // SAFETY: indices come from `layout`, whose ghost layers hold every stencil. A phase gives
-        // each thread its own planes, rows or ghosts to write, and reads only what it does not write.
+        // SAFETY: a phase gives each thread its own planes, rows or ghosts to write, and reads only
+        // what no other thread writes.
         unsafe { self.arrays.view() }
     }
 }

@@ -5,9 +5,9 @@ use std::sync::atomic::Ordering;
 use super::Cell;
 use super::boundary::velocity;
 use super::level::{Level, Shared};
-use super::piece::slot;
 use super::problem::Condition;
 use super::simd::Real;
+use super::slot;
 use crate::grid::Point;
 
 /// Flows are for the whole annulus; forces are on the walls of the grid alone.
@@ -168,7 +168,7 @@ pub(super) fn worst_cell<T: Real>(level: &Level<T>, shared: &Shared<T>) -> Optio
         .flat_map(|piece| piece.layout.each_cell().map(move |(at, own)| (piece, at, own)));
     let straying = cells.map(|(piece, at, own)| {
         let drift = |n: usize| {
-            (piece.view().get(slot::STATE + n, at) / piece.view().get(slot::SAVED + n, at))
+            (piece.view().get(slot::STATE.at(n), at) / piece.view().get(slot::SAVED.at(n), at))
                 .ln()
                 .abs()
         };

@@ -3,23 +3,12 @@
 use super::boundary::velocity;
 use super::hierarchy::Topology;
 use super::level::{Level, Shared};
-use super::piece::{Piece, slot};
+use super::piece::Piece;
 use super::problem::{Condition, Model, State};
-use super::simd::Real;
+use super::simd::{Array, Real};
+use super::slot;
 use super::turbulence::sst;
 use crate::grid::{Point, Range, Reals, indices, offset};
-
-/// Density, velocity, pressure, the first turbulence variable, the eddy viscosity and any second variable.
-const ARRAYS: [usize; 8] = [
-    slot::STATE,
-    slot::STATE + 1,
-    slot::STATE + 2,
-    slot::STATE + 3,
-    slot::STATE + 4,
-    slot::NU,
-    slot::EDDY,
-    slot::OMEGA,
-];
 
 pub(crate) struct Snapshot {
     /// The multigrid level, from 0 for the finest.
@@ -28,7 +17,8 @@ pub(crate) struct Snapshot {
     pub walls: Vec<WallFace>,
 }
 
-/// [`ARRAYS`] over a block's cells and one ghost layer all round.
+/// Density, velocity, pressure, the eddy viscosity and the model's variables, over a block's cells and
+/// one ghost layer all round.
 pub(crate) struct BlockFlow {
     pub size: [usize; 3],
     pub arrays: Vec<Reals>,
@@ -62,9 +52,9 @@ pub(super) fn take<T: Real>(
         let size = block.size.map(|count| count + 1);
         let own: Vec<&Piece<T>> =
             level.pieces.iter().filter(|piece| piece.block == number).collect();
-        let array = |n: usize| {
+        let array = |array: Array| {
             // A box, then its values, so that the ranks' parts can follow each other in any order.
-            let parts = own.iter().flat_map(|piece| part(piece, n, block.size, shared));
+            let parts = own.iter().flat_map(|piece| part(piece, array, block.size, shared));
             let (parts, mut whole) = (team.collect(parts.collect()), vec![]);
             let mut rest = &parts[..];
             while let Some((corners, after)) = rest.split_first_chunk::<6>() {
@@ -82,14 +72,22 @@ pub(super) fn take<T: Real>(
         };
         blocks.push(BlockFlow {
             size,
-            arrays: (0..7 + usize::from(shared.problem.model == Model::Sst)).map(array).collect(),
+            arrays: (slot::STATE.each().chain([slot::EDDY]))
+                .chain(slot::transported(shared.problem.model).iter().copied())
+                .map(array)
+                .collect(),
         });
     }
     Snapshot { depth, blocks, walls: walls(level, shared) }
 }
 
 /// One of a piece's arrays, with the ghosts that lie outside its block, after the corners of that box.
-fn part<T: Real>(piece: &Piece<T>, n: usize, block: [usize; 3], shared: &Shared<T>) -> Vec<f64> {
+fn part<T: Real>(
+    piece: &Piece<T>,
+    array: Array,
+    block: [usize; 3],
+    shared: &Shared<T>,
+) -> Vec<f64> {
     let (layout, cells) = (piece.layout, piece.layout.range);
     let start: [usize; 3] =
         std::array::from_fn(|d| cells.start[d] + usize::from(cells.start[d] > 0));
@@ -107,7 +105,7 @@ fn part<T: Real>(piece: &Piece<T>, n: usize, block: [usize; 3], shared: &Shared<
             .map(|axis| axis.index())
             .find(|&d| inner[d] + 1 != padded[d] as isize);
         outside.into_iter().for_each(|d| cell[d] = padded[d] as isize - 1);
-        piece.view().get(ARRAYS[n], layout.index(cell))
+        piece.view().get(array, layout.index(cell))
     };
     let mut numbers: Vec<f64> = range
         .start
@@ -125,9 +123,12 @@ fn part<T: Real>(piece: &Piece<T>, n: usize, block: [usize; 3], shared: &Shared<
         };
         let mut ghost = face.place.1.map(|at| at + 1);
         ghost[d] -= usize::from(face.sign < 0.0);
-        let inside = piece.view().get(ARRAYS[n], face.cells[0]);
-        if range.contains(Range { start: ghost, end: ghost }) && ![0, 4, 7].contains(&n) {
-            let wall = if n < 4 { face.wall_velocity(*rate)[n - 1] } else { 0.0 };
+        let inside = piece.view().get(array, face.cells[0]);
+        if range.contains(Range { start: ghost, end: ghost })
+            && ![slot::DENSITY, slot::PRESSURE, sst::OMEGA].contains(&array)
+        {
+            let along = slot::VELOCITY.each().position(|own| own == array);
+            let wall = along.map_or(0.0, |d| face.wall_velocity(*rate)[d]);
             numbers[6 + offset(range.size(), std::array::from_fn(|d| ghost[d] - start[d]))] =
                 2.0 * wall - inside;
         }

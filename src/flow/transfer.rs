@@ -1,9 +1,14 @@
 //! Moves values between a level and the next coarser one.
 
 use super::kernels::{Phase, Work, limited};
-use super::piece::{Layout, Piece, slot};
-use super::simd::{Lanes, Real, each};
+use super::piece::{Layout, Piece};
+use super::simd::{Array, Arrays, Lanes, Real, each};
+use super::slot;
 use crate::grid::Range;
+
+/// The scratch arrays of one row before it is summed or spread along itself, and after it is spread.
+const ROW: Array = Arrays::FIRST;
+const SPREAD: Arrays<5> = ROW.then();
 
 /// How a piece's cells on two levels lie in each other, by its own directions.
 pub(super) struct Children {
@@ -66,9 +71,9 @@ impl Children {
 pub(super) struct Restrict<'a, T> {
     pub fine: &'a [Piece<T>],
     pub children: &'a [Children],
-    pub means: &'a [usize],
-    /// Sums the fine `CHANGE`, which holds its residual, into `FORCING`.
-    pub residual: bool,
+    pub means: &'a [Array],
+    /// Sums the fine `CHANGE`, which holds its residual, into these.
+    pub forcing: Option<Arrays<5>>,
 }
 
 impl<T: Real> Phase<T> for Restrict<'_, T> {
@@ -79,15 +84,14 @@ impl<T: Real> Phase<T> for Restrict<'_, T> {
             (work.piece.layout, work.piece.view(), fine.view(), work.scratch);
         for k in work.span {
             for j in 0..layout.cells[1] {
-                for array in 0..self.means.len() + if self.residual { 5 } else { 0 } {
-                    let (from, to, weight) = match self.means.get(array) {
-                        Some(&slot) => (slot, slot, slot::VOLUME),
-                        None => (
-                            slot::CHANGE + array - self.means.len(),
-                            slot::FORCING + array - self.means.len(),
-                            slot::LIVE,
-                        ),
-                    };
+                for array in 0..self.means.len() + if self.forcing.is_some() { 5 } else { 0 } {
+                    let (from, to, weight) =
+                        match (array.checked_sub(self.means.len()), self.forcing) {
+                            (Some(n), Some(forcing)) => {
+                                (slot::CHANGE.at(n), forcing.at(n), slot::LIVE)
+                            }
+                            _ => (self.means[array], self.means[array], slot::VOLUME),
+                        };
                     for column in (0..fine.layout.stride[1]).step_by(V::WIDTH) {
                         let mut sum = V::splat(0.0);
                         for fine_k in starts[2][k]..starts[2][k + 1] {
@@ -96,13 +100,13 @@ impl<T: Real> Phase<T> for Restrict<'_, T> {
                                 sum = sum + finer.load::<V>(from, at) * finer.load::<V>(weight, at);
                             }
                         }
-                        scratch.store(0, column, sum);
+                        scratch.store(ROW, column, sum);
                     }
                     let (first, row) = (layout.columns().start, layout.at([0, j, k]));
                     for (i, children) in starts[0].windows(2).enumerate() {
-                        let mut sum = scratch.get(0, first + children[0]);
+                        let mut sum = scratch.get(ROW, first + children[0]);
                         for child in children[0] + 1..children[1] {
-                            sum += scratch.get(0, first + child);
+                            sum += scratch.get(ROW, first + child);
                         }
                         view.set(
                             to,
@@ -124,23 +128,22 @@ impl<T: Real> Phase<T> for Restrict<'_, T> {
 pub(super) struct Prolong<'a, T> {
     pub coarse: &'a [Piece<T>],
     pub children: &'a [Children],
-    /// Adds what the coarse level changed; else the coarse state and turbulence replace the fine.
-    pub correct: bool,
+    /// Adds what the coarse level changed from this; without it, the coarse state replaces the fine.
+    pub given: Option<Arrays<5>>,
     /// The turbulence variables that are replaced.
-    pub transported: &'a [usize],
+    pub transported: &'a [Array],
     pub sound_share: f64,
 }
 
 impl<T: Real> Phase<T> for Prolong<'_, T> {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
-        const SPREAD: usize = 7;
         let (coarse, parents) = (&self.coarse[work.number], &self.children[work.number].parents);
         let (layout, view, coarser, scratch) =
             (work.piece.layout, work.piece.view(), coarse.view(), work.scratch);
         let (first, arrays) = (layout.columns().start, 5 + self.transported.len());
         for column in (0..layout.stride[1]).step_by(V::WIDTH) {
-            scratch.stores(SPREAD, column, [V::splat(0.0); 7]);
+            scratch.stores(SPREAD, column, [V::splat(0.0); 5]);
         }
         for k in work.span {
             for j in 0..layout.cells[1] {
@@ -152,33 +155,31 @@ impl<T: Real> Phase<T> for Prolong<'_, T> {
                     (j1, k1, wj * wk),
                 ];
                 for array in 0..arrays {
+                    let is_state = array < 5;
+                    let source =
+                        if is_state { slot::STATE.at(array) } else { self.transported[array - 5] };
                     for column in (0..coarse.layout.stride[1]).step_by(V::WIDTH) {
                         let mut sum = V::splat(0.0);
                         for (j, k, weight) in rows {
                             let at = coarse.layout.row(j, k) + column;
-                            let value = coarser.load::<V>(
-                                if array < 5 {
-                                    slot::STATE + array
-                                } else {
-                                    self.transported[array - 5]
-                                },
-                                at,
-                            );
-                            sum = sum
-                                + if self.correct {
-                                    value - coarser.load::<V>(slot::GIVEN + array, at)
-                                } else {
-                                    value
-                                } * weight;
+                            let mut value = coarser.load::<V>(source, at);
+                            if let Some(given) = self.given {
+                                value = value - coarser.load::<V>(given.at(array), at);
+                            }
+                            sum = sum + value * weight;
                         }
-                        scratch.store(array, column, sum);
+                        scratch.store(ROW, column, sum);
                     }
+                    let (target, array, start) = match is_state {
+                        true => (scratch, SPREAD.at(array), first),
+                        false => (view, source, layout.at([0, j, k])),
+                    };
                     for (i, &(own, other, weight)) in parents[0].iter().enumerate() {
-                        let near = scratch.get(array, first + own);
-                        scratch.set(
-                            SPREAD + array,
-                            first + i,
-                            near + weight * (scratch.get(array, first + other) - near),
+                        let near = scratch.get(ROW, first + own);
+                        target.set(
+                            array,
+                            start + i,
+                            near + weight * (scratch.get(ROW, first + other) - near),
                         );
                     }
                 }
@@ -187,9 +188,9 @@ impl<T: Real> Phase<T> for Prolong<'_, T> {
                     let (state, live, spread) = (
                         view.loads::<V, 5>(slot::STATE, at),
                         view.load::<V>(slot::LIVE, at),
-                        scratch.loads::<V, 7>(SPREAD, column),
+                        scratch.loads::<V, 5>(SPREAD, column),
                     );
-                    if self.correct {
+                    if self.given.is_some() {
                         view.stores(
                             slot::STATE,
                             at,
@@ -201,9 +202,6 @@ impl<T: Real> Phase<T> for Prolong<'_, T> {
                             at,
                             each!(n < 5 => state[n] + (spread[n] - state[n]) * live),
                         );
-                        for (&array, &value) in self.transported.iter().zip(&spread[5..]) {
-                            view.store(array, at, value);
-                        }
                     }
                 }
             }

@@ -7,9 +7,10 @@
 use super::bands::Bands;
 use super::{BoundaryFace, Context, velocity};
 use crate::flow::kernels::inviscid::Inviscid;
-use crate::flow::piece::{Piece, slot};
+use crate::flow::piece::Piece;
 use crate::flow::problem::{Condition, State};
 use crate::flow::simd::{Lanes, Real, Scalar};
+use crate::flow::slot;
 use crate::grid::Point;
 
 /// The places of what is summed over a band of one side, with vectors as axial, radial and tangential.

@@ -12,10 +12,12 @@ use self::mixing::MixingPlane;
 use super::halo::cell_faces;
 use super::hierarchy::Topology;
 use super::metrics::Points;
-use super::piece::{Piece, slot};
+use super::piece::Piece;
 use super::problem::{Axes, Condition, Heat, Model, PatchKind, Problem, SpanEnd, State};
 use super::simd::{Line, Real, View};
+use super::slot;
 use super::team::Team;
+use super::turbulence::spalart_allmaras::NU;
 use super::turbulence::{sst, wall_law};
 use crate::grid::{Point, Range};
 
@@ -135,11 +137,10 @@ pub(super) fn find_faces<T: Real>(
             // A block of one cell between two boundaries has no second.
             let beyond = if high { corner[d] - 1 } else { block.size[d] - 2 - corner[d] };
             let next = if beyond > 0 { 2 * cell - ghost } else { cell };
-            let [x, y, z, swept] =
-                view.gets(slot::FACE + 4 * direction, index).map(|part| part * sign);
+            let [x, y, z, swept] = view.gets(slot::face(direction), index).map(|part| part * sign);
             let (area, volume) = (Point::new(x, y, z).norm(), view.get(slot::VOLUME, cell));
             let across = Point::from(
-                view.gets::<3>(slot::FACE + 4 * direction, if high { cell } else { cell + stride }),
+                view.gets(slot::area(direction), if high { cell } else { cell + stride }),
             )
             .norm();
             let corners = points.face(direction, own);
@@ -363,16 +364,16 @@ fn turbulent_ghost<T: Real>(
     let viscosity = || problem.gas.viscosity_at(state[4] / state[0]) / state[0];
     match (problem.model, condition, chi.filter(|_| face.inviscid[0] * face.sign < 0.0)) {
         (Model::SpalartAllmaras, Condition::Wall { .. }, _) => {
-            view.set(slot::NU, ghost, -view.get(slot::NU, cell))
+            view.set(NU, ghost, -view.get(NU, cell))
         }
-        (Model::SpalartAllmaras, _, Some(chi)) => view.set(slot::NU, ghost, chi * viscosity()),
+        (Model::SpalartAllmaras, _, Some(chi)) => view.set(NU, ghost, chi * viscosity()),
         (Model::Sst, Condition::Wall { .. }, _) => sst::at_wall(face, view, viscosity()),
         (Model::Sst, _, Some(chi)) => {
             let intensity =
                 sst::INTENSITIES[usize::from(matches!(condition, Condition::Inlet { .. }))];
             let [energy, omega] = sst::inflow(chi, viscosity(), intensity * velocity(state).norm());
-            view.set(slot::NU, ghost, energy);
-            view.set(slot::OMEGA, ghost, omega);
+            view.set(sst::ENERGY, ghost, energy);
+            view.set(sst::OMEGA, ghost, omega);
         }
         (model, ..) => slot::transported(model)
             .iter()
@@ -403,7 +404,7 @@ fn for_each_face<T: Real>(
         let chunk = |faces: &mut [BoundaryFace]| {
             for number in 0..faces.len() {
                 if let Some(later) = faces.get(number + FACES_AHEAD) {
-                    piece.view().prefetch(slot::STATE, 5, later.cells[0]);
+                    piece.view().prefetch(slot::STATE, later.cells[0]);
                 }
                 if let Some(later) = faces.get(number + 2 * FACES_AHEAD) {
                     Line::of(later).prefetch().prefetch().prefetch();

@@ -1,9 +1,9 @@
 //! Friction and heat at a no-slip wall.
 
 use super::{BoundaryFace, velocity};
-use crate::flow::piece::slot;
 use crate::flow::problem::{Heat, Problem, State};
 use crate::flow::simd::{Real, View};
+use crate::flow::slot;
 use crate::flow::turbulence::wall_law;
 use crate::grid::Point;
 

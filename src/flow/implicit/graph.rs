@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use nalgebra::Matrix3;
 
 use crate::flow::halo::Halo;
-use crate::flow::piece::{Piece, slot};
+use crate::flow::piece::Piece;
 use crate::flow::simd::Real;
+use crate::flow::slot;
 use crate::grid::Point;
 
 /// What lies beyond one of a cell's faces.
@@ -51,7 +52,7 @@ impl Node {
             0 => (self.at - stride, self.at, -1.0),
             _ => (self.at + stride, self.at + stride, 1.0),
         };
-        let [x, y, z, swept] = piece.view().gets(slot::FACE + 4 * (side / 2), face);
+        let [x, y, z, swept] = piece.view().gets(slot::face(side / 2), face);
         (other, Point::new(x, y, z) * sign, swept * sign)
     }
 }

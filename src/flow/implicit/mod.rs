@@ -15,9 +15,10 @@ use super::halo::Halo;
 use super::kernels::inviscid::Inviscid;
 
 use super::level::IMPLICIT;
-use super::piece::{Piece, slot};
+use super::piece::Piece;
 use super::problem::{Condition, Heat, Model, Problem, State};
 use super::simd::{Lanes, Real, Scalar};
+use super::slot;
 use super::turbulence::transport::{self, Transported};
 use crate::grid::Point;
 
@@ -36,6 +37,7 @@ pub(super) struct Implicit {
     /// For each node, the share of its time step that its line has been found to bear.
     paces: Vec<f64>,
     turbulence: System<1>,
+    explicit: Vec<[f64; 1]>,
 }
 
 fn add_block(sum: &mut Block<5>, term: &Block<5>, weight: f64) {
@@ -84,9 +86,9 @@ fn reflection(
 
 impl Implicit {
     pub(super) fn new<T: Real>(pieces: &[Piece<T>], halo: &Halo) -> Self {
-        let (flow, residuals, turbulence) = Default::default();
+        let (flow, residuals, turbulence, explicit) = Default::default();
         let graph = Graph::new(pieces, halo);
-        Self { paces: vec![1.0; graph.nodes.len()], graph, flow, residuals, turbulence }
+        Self { paces: vec![1.0; graph.nodes.len()], graph, flow, residuals, turbulence, explicit }
     }
 
     /// Builds the system that all stages of a step share.
@@ -99,8 +101,8 @@ impl Implicit {
         let (gas, rotations) = (&problem.gas, &self.graph.rotations);
         let floors = flux.floors;
         let smooth = if flux.fourth.is_some() { SMOOTH_FLOOR } else { 1.0 };
-        // The viscous terms stay as they are through the stages, and so take their whole weight.
-        let (weight, viscous_weight) = (IMPLICIT, 1.0);
+        // Only of the inviscid terms. The viscous ones stay as they are through the stages, and count whole.
+        let weight = IMPLICIT;
         self.flow.assemble(&self.graph, |number, node, blocks| {
             let (piece, view) = (&pieces[node.piece], pieces[node.piece].view());
             let state: State = view.gets(slot::STATE, node.at);
@@ -126,7 +128,7 @@ impl Implicit {
                         add_block(
                             &mut diagonal,
                             &jacobian::viscous(&state, face.wall_velocity(rate), face.normal, own),
-                            viscous_weight,
+                            1.0,
                         );
                     }
                     continue;
@@ -140,7 +142,7 @@ impl Implicit {
                 add_block(block, &waves, weight);
                 add_block(&mut diagonal, &waves, -weight);
                 if problem.model != Model::Euler {
-                    let sum = |slot: usize| view.get(slot, node.at) + view.get(slot, other);
+                    let sum = |slot| view.get(slot, node.at) + view.get(slot, other);
                     let [laminar, eddy] = [slot::VISCOSITY, slot::EDDY]
                         .map(|slot| sum(slot) * area.norm_squared())
                         .map(|own| own / sum(slot::VOLUME));
@@ -153,13 +155,9 @@ impl Implicit {
                     add_block(
                         &mut diagonal,
                         &jacobian::viscous(&state, velocity(&mean), normal, own),
-                        viscous_weight,
+                        1.0,
                     );
-                    add_block(
-                        block,
-                        &jacobian::viscous(&next, velocity(&mean), normal, own),
-                        -viscous_weight,
-                    );
+                    add_block(block, &jacobian::viscous(&next, velocity(&mean), normal, own), -1.0);
                 }
                 if let Beyond::Cell(_, Some(turn)) = node.beyond[side] {
                     for row in block {
@@ -169,7 +167,7 @@ impl Implicit {
                 }
             }
             if problem.is_axisymmetric {
-                let viscosity: f64 = view.gets::<2>(slot::VISCOSITY, node.at).iter().sum();
+                let viscosity: f64 = view.gets(slot::VISCOSITIES, node.at).iter().sum();
                 let hoop = view.get(slot::HOOP, node.at);
                 let friction = viscosity * hoop * hoop / (weight * view.get(slot::VOLUME, node.at));
                 add_block(&mut diagonal, &jacobian::widening(&state, gas, hoop, friction), weight);
@@ -230,7 +228,7 @@ impl Implicit {
         self.turbulence.assemble(&self.graph, |_, node, blocks| {
             let (piece, mut diagonal) = (&pieces[node.piece], 1.0);
             for side in 0..2 * piece.layout.directions {
-                let weight = piece.view().get(transport::WEIGHTS + side, node.at);
+                let weight = piece.view().get(transport::WEIGHTS.at(side), node.at);
                 blocks[1 + side] = [[-weight]];
                 diagonal += weight
                     * match node.beyond[side] {
@@ -247,8 +245,9 @@ impl Implicit {
             blocks[0] = [[diagonal]];
         });
         let explicit = |node: &Node| [pieces[node.piece].view().get(transport::CHANGE, node.at)];
-        let explicit: Vec<[f64; 1]> = self.graph.nodes.iter().map(explicit).collect();
-        self.turbulence.solve(&self.graph, &explicit, SWEEPS[1]);
+        self.explicit.clear();
+        self.explicit.extend(self.graph.nodes.iter().map(explicit));
+        self.turbulence.solve(&self.graph, &self.explicit, SWEEPS[1]);
         for (node, [change]) in self.graph.nodes.iter().zip(&self.turbulence.solution) {
             let view = pieces[node.piece].view();
             let [own, viscosity] =

@@ -3,10 +3,21 @@
 use std::ops::Range as Span;
 
 use super::Work;
-use crate::flow::simd::{Line, Real};
+use crate::flow::simd::{Arrays, Line, Real};
 
-/// Arrays that follow each other: the first, their count, and the furthest plane ahead that is read.
-pub(crate) type Arrays = (usize, usize, usize);
+/// Arrays that a strip's work is the first to touch.
+#[derive(Clone, Copy)]
+pub(crate) struct Uncached {
+    arrays: [usize; 2],
+    /// The furthest plane ahead that is read.
+    planes: usize,
+}
+
+impl Uncached {
+    pub(crate) const fn new<const N: usize>(arrays: Arrays<N>, planes: usize) -> Self {
+        Self { arrays: [arrays.start(), arrays.end()], planes }
+    }
+}
 
 const MOST_ARRAYS: usize = 40;
 
@@ -26,7 +37,7 @@ impl Runs {
         work: &Work<T>,
         k: usize,
         rows: &Span<usize>,
-        groups: &[Arrays],
+        groups: &[Uncached],
     ) -> Self {
         let (layout, view) = (work.piece.layout, work.piece.view());
         let next =
@@ -34,8 +45,8 @@ impl Runs {
         let strip = next..next + rows.len() * layout.stride[1];
         let plane = if layout.directions == 3 { layout.stride[2] } else { 0 };
         let mut runs = Self([[Line::default(); 2]; MOST_ARRAYS], 0);
-        for &(first, count, planes) in groups {
-            for array in first..first + count {
+        for &Uncached { arrays: [first, end], planes } in groups {
+            for array in first..end {
                 let [start, end] = [strip.start + planes * plane, strip.end + planes * plane];
                 runs.0[runs.1] = [view.line(array, start), view.line(array, end)];
                 runs.1 += 1;

@@ -4,7 +4,7 @@
 //! its own running mean stops that, and does nothing at a steady state, so the answer is the same.
 
 use super::{Phase, Work};
-use crate::flow::piece::slot;
+
 use crate::flow::simd::{Lanes, Real};
 
 /// The shares of the gap between the state and its mean that each closes in a cycle.
@@ -17,7 +17,7 @@ impl<T: Real> Phase<T> for Damping {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
         let view = work.piece.view();
-        for (mean, own) in (slot::MEAN..).zip((slot::STATE..slot::STATE + 5).chain([slot::NU])) {
+        for &[own, mean] in &work.piece.slots.means {
             for at in work.piece.layout.with_ghosts(&work.span).step_by(V::WIDTH) {
                 let (state, old) = (view.load::<V>(own, at), view.load::<V>(mean, at));
                 let gap = state - old;

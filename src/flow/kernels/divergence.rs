@@ -5,13 +5,16 @@ use std::ops::Range as Span;
 use super::Work;
 use super::ahead::Ahead;
 use crate::flow::boundary::BoundaryFace;
-use crate::flow::simd::{Lanes, Line, Real, View, each};
+use crate::flow::simd::{Arrays, Lanes, Line, Real, View, each};
 
 /// The scratch arrays that hold the k fluxes below a plane, and the j fluxes before a strip.
-const BELOW: usize = 0;
-const ACROSS: usize = 5;
-/// The scratch arrays that [`sum_strip`] needs only while it runs, and after which all are free.
-pub(crate) const FREE: usize = 10;
+const BELOW: Arrays<5> = Arrays::FIRST;
+const ACROSS: Arrays<5> = BELOW.then();
+/// The rest of the scratch, which holds nothing from one call to the next.
+pub(crate) const FREE: Arrays<35> = ACROSS.then();
+const ALONG: Arrays<5> = FREE.part(0);
+const ABOVE: Arrays<5> = ALONG.then();
+const PREPARED: Arrays<2> = ABOVE.then();
 
 /// Faces that go through both halves of a flux while they stay in the nearest cache.
 const BATCH: usize = 256;
@@ -48,7 +51,7 @@ pub(crate) trait Flux<T>: Copy {
     fn source<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, rate: f64) -> [V; 5];
 }
 
-/// Writes the net outflow of each cell in some rows of plane `k` to the arrays from `target`.
+/// Writes the net outflow of each cell in some rows of plane `k` to `target`.
 /// A thread takes its planes and their strips in order.
 #[inline(always)]
 pub(crate) fn sum_strip<T: Real, V: Lanes<Real = T>, F: Flux<T>>(
@@ -56,18 +59,17 @@ pub(crate) fn sum_strip<T: Real, V: Lanes<Real = T>, F: Flux<T>>(
     work: &Work<T>,
     k: usize,
     rows: Span<usize>,
-    target: usize,
+    target: Arrays<5>,
     ahead: &mut Ahead,
 ) {
-    const ABOVE: usize = FREE + 5;
     let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
     let (row, solid) = (layout.stride[1], layout.directions == 3);
     let (before, len) = (rows.start * row, rows.len() * row);
-    let prepared = scratch.packed::<V, 2>(ABOVE + 5);
+    let prepared = scratch.packed::<V, 2>(PREPARED);
     // The direction and plane, the rows of faces, and the array and place of the strip's start.
     let faces = [
         (2, k, if solid && k == work.span.start { rows.clone() } else { 0..0 }, BELOW, before),
-        (0, k, rows.clone(), FREE, 0),
+        (0, k, rows.clone(), ALONG, 0),
         (1, k, rows.start + usize::from(rows.start > 0)..rows.end + 1, ACROSS, 0),
         (2, k + 1, if solid { rows.clone() } else { 0..0 }, ABOVE, 0),
     ];
@@ -113,7 +115,7 @@ pub(crate) fn sum_strip<T: Real, V: Lanes<Real = T>, F: Flux<T>>(
     let start = layout.row(rows.start, k);
     for at in (0..len).step_by(V::WIDTH) {
         let source = flux.source::<V>(view, start + at, work.piece.rate);
-        let [low, high] = [scratch.loads::<V, 5>(FREE, at), scratch.loads(FREE, at + 1)];
+        let [low, high] = [scratch.loads::<V, 5>(ALONG, at), scratch.loads(ALONG, at + 1)];
         let [near, far] = [scratch.loads::<V, 5>(ACROSS, at), scratch.loads(ACROSS, at + row)];
         let mut sum = each!(n < 5 => source[n] + (high[n] - low[n]) + (far[n] - near[n]));
         if solid {

@@ -4,12 +4,12 @@
 //! In a slow flow the waves are those of a gas whose sound is slower, c' = b c, and the dissipation
 //! of pressure is 1 / b^2 times theirs. That keeps it of the order of the dynamic pressure (Turkel, JCP 72, 1987).
 
-use super::ahead::Arrays;
+use super::ahead::Uncached;
 use super::divergence::Flux;
 use super::{TINY, pair_sum};
 use crate::flow::boundary::BoundaryFace;
-use crate::flow::piece::slot;
 use crate::flow::simd::{Lanes, Real, View, dot, each};
+use crate::flow::slot;
 
 /// The least speeds of the acoustic and of the convected waves, as shares of the fastest.
 pub(crate) type Floors = [f64; 2];
@@ -86,14 +86,13 @@ fn sensor<V: Lanes>(before: V, here: V, after: V) -> V {
     (next - rise).abs() / here.mul_add(V::splat(2.0), (rise.abs() + next.abs()) + (before + after))
 }
 
-/// What a strip's work is the first to touch.
-pub(super) const UNCACHED: &[Arrays] = &[
-    (slot::FACE, 8, 0),
-    (slot::FACE + 8, 4, 1),
-    (slot::STATE, 5, 2),
-    (slot::FROZEN, 5, 0),
-    (slot::CHANGE, 5, 0),
-    (slot::SOUND, 3, 0),
+pub(super) const UNCACHED: &[Uncached] = &[
+    Uncached::new(slot::FACES.part::<8>(0), 0),
+    Uncached::new(slot::face(2), 1),
+    Uncached::new(slot::STATE, 2),
+    Uncached::new(slot::FROZEN, 0),
+    Uncached::new(slot::CHANGE, 0),
+    Uncached::new(slot::PSEUDO_TIME, 0),
 ];
 
 impl<T: Real> Flux<T> for Inviscid {
@@ -106,16 +105,18 @@ impl<T: Real> Flux<T> for Inviscid {
         at: usize,
         stride: usize,
     ) -> [V; 2] {
-        const PRESSURE: usize = slot::STATE + 4;
-        let [left, right] = [view.load::<V>(PRESSURE, at - stride), view.load(PRESSURE, at)];
-        let [densities] = pair_sum::<V, 1>(view, slot::STATE, at - stride, at);
-        let face = view.loads::<V, 3>(slot::FACE + 4 * direction, at);
+        let [left, right] =
+            [view.load::<V>(slot::PRESSURE, at - stride), view.load(slot::PRESSURE, at)];
+        let [densities] = pair_sum::<V, 1>(view, slot::DENSITY, at - stride, at);
+        let face = view.loads::<V, 3>(slot::area(direction), at);
         let admittance = self.admittance(densities * (left + right) * 0.25, dot(&face, &face));
         if self.fourth.is_none() {
             return [V::splat(self.second), admittance];
         }
-        let [before, after] =
-            [view.load::<V>(PRESSURE, at - 2 * stride), view.load(PRESSURE, at + stride)];
+        let [before, after] = [
+            view.load::<V>(slot::PRESSURE, at - 2 * stride),
+            view.load(slot::PRESSURE, at + stride),
+        ];
         let shock = sensor(before, left, right).max(sensor(left, right, after));
         [(shock * (2.0 * self.second)).at_most(0.5), admittance]
     }
@@ -152,7 +153,7 @@ impl<T: Real> Flux<T> for Inviscid {
         stride: usize,
     ) -> [V; 5] {
         let sum = pair_sum::<V, 5>(view, slot::STATE, at - stride, at);
-        let face = view.loads(slot::FACE + 4 * direction, at);
+        let face = view.loads(slot::face(direction), at);
         self.flux_at(each!(n < 5 => sum[n] * 0.5), jump, face, admittance)
     }
 
@@ -173,9 +174,10 @@ impl<T: Real> Flux<T> for Inviscid {
             source[3] = source[3] + density * v * w * hoop;
         }
         if rate != 0.0 {
-            let turning = view.load::<V>(slot::STATE, at) * view.load::<V>(slot::VOLUME, at) * rate;
-            source[2] = source[2] - turning * view.load::<V>(slot::STATE + 3, at);
-            source[3] = source[3] + turning * view.load::<V>(slot::STATE + 2, at);
+            let turning =
+                view.load::<V>(slot::DENSITY, at) * view.load::<V>(slot::VOLUME, at) * rate;
+            source[2] = source[2] - turning * view.load::<V>(slot::VELOCITY.at(2), at);
+            source[3] = source[3] + turning * view.load::<V>(slot::VELOCITY.at(1), at);
         }
         source
     }

@@ -5,16 +5,16 @@ use std::ops::Range as Span;
 use super::Work;
 use super::ahead::Ahead;
 use super::divergence::FREE;
-use crate::flow::simd::{Lanes, Packed, Real, View, each, transpose};
+use crate::flow::simd::{Arrays, Lanes, Packed, Real, View, each, transpose};
 
 /// The most rows that go through a plane's work together, so that they stay in the cache.
 pub(crate) const STRIP: usize = 16;
 
 /// The scratch arrays of a strip as it lies, of the same strip turned, and of a sweep across rows.
-const LYING: usize = FREE;
-const TURNED: usize = FREE + 13;
-const SWEPT: usize = FREE + 22;
-pub(crate) const SCRATCH_ARRAYS: usize = SWEPT + 13;
+const LYING: Arrays<13> = FREE.part(0);
+const TURNED: Arrays<9> = FREE.part(13);
+const SWEPT: Arrays<13> = FREE.part(22);
+pub(crate) const SCRATCH_ARRAYS: usize = FREE.end();
 
 /// The strips of a plane with this many rows.
 #[inline(always)]
@@ -28,8 +28,8 @@ pub(crate) fn strips<V: Lanes>(rows: usize) -> impl Iterator<Item = Span<usize>>
 pub(crate) trait System<const IN: usize, const OUT: usize, const KEPT: usize, const N: usize>:
     Copy
 {
-    /// The first array of the unknowns, which are solved in place.
-    const UNKNOWNS: usize;
+    /// They are solved in place.
+    const UNKNOWNS: Arrays<N>;
     /// What is kept. It has a loop of its own, so that `gather` need not wait for it.
     fn keep<V: Lanes>(view: View<V::Real>, direction: usize, at: usize, stride: usize)
     -> [V; KEPT];
@@ -61,8 +61,9 @@ pub(crate) trait System<const IN: usize, const OUT: usize, const KEPT: usize, co
         let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
         let (row, start) = (layout.stride[1], layout.row(rows.start, k));
         let (len, width) = (rows.len() * row, rows.len().next_multiple_of(V::TILE));
-        let [lying, turned] = [scratch.packed::<V, IN>(LYING), scratch.packed::<V, IN>(TURNED)];
-        let kept = scratch.packed::<V, KEPT>(LYING + IN);
+        let [lying, turned] =
+            [scratch.packed::<V, IN>(LYING.part(0)), scratch.packed::<V, IN>(TURNED.part(0))];
+        let kept = scratch.packed::<V, KEPT>(LYING.part(IN));
         for at in (0..len).step_by(V::WIDTH) {
             kept.stores(0, at, Self::keep::<V>(view, 0, start + at, 1));
         }
@@ -120,7 +121,8 @@ pub(crate) trait System<const IN: usize, const OUT: usize, const KEPT: usize, co
     ) {
         let (layout, view, scratch) = (work.piece.layout, work.piece.view(), work.scratch);
         let (row, stride) = (layout.stride[1], layout.stride[direction]);
-        let (swept, kept) = (scratch.packed::<V, IN>(SWEPT), scratch.packed::<V, KEPT>(SWEPT + IN));
+        let (swept, kept) =
+            (scratch.packed::<V, IN>(SWEPT.part(0)), scratch.packed::<V, KEPT>(SWEPT.part(IN)));
         // The row before the first, and the one after the last, are zeros.
         for position in positions {
             let (here, first) = ((position + 1) * row, start + position * stride);
@@ -174,10 +176,10 @@ pub(crate) trait System<const IN: usize, const OUT: usize, const KEPT: usize, co
         position: usize,
         column: usize,
     ) -> [V; N] {
-        let swept = scratch.packed::<V, IN>(SWEPT);
+        let swept = scratch.packed::<V, IN>(SWEPT.part(0));
         let at = (position + 1) * row + column;
         let solution = Self::substitute(swept, at, swept.loads(IN - OUT, at + row));
-        Self::unknowns(solution, scratch.packed::<V, KEPT>(SWEPT + IN).loads(0, at))
+        Self::unknowns(solution, scratch.packed::<V, KEPT>(SWEPT.part(IN)).loads(0, at))
     }
 
     #[inline(always)]

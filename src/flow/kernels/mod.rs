@@ -10,8 +10,9 @@ pub(super) mod stage;
 pub(super) mod time_step;
 pub(super) mod viscous;
 
-use super::piece::{Piece, slot};
-use super::simd::{Lanes, Real, View, dot, each};
+use super::piece::Piece;
+use super::simd::{Arrays, Lanes, Real, View, dot, each};
+use super::slot;
 
 /// Keeps a division by the area of a collapsed or absent face finite.
 pub(super) const TINY: f64 = 1e-35;
@@ -38,18 +39,18 @@ pub(super) fn face_sum<V: Lanes>(
     at: usize,
     stride: usize,
 ) -> [V; 4] {
-    pair_sum(view, slot::FACE + 4 * direction, at, at + stride)
+    pair_sum(view, slot::face(direction), at, at + stride)
 }
 
-/// The sums of two cells' values in arrays that follow each other.
+/// The sums of two cells' values.
 #[inline(always)]
 pub(super) fn pair_sum<V: Lanes, const N: usize>(
     view: View<V::Real>,
-    first: usize,
+    arrays: Arrays<N>,
     one: usize,
     other: usize,
 ) -> [V; N] {
-    let (one, other) = (view.loads::<V, N>(first, one), view.loads::<V, N>(first, other));
+    let (one, other) = (view.loads::<V, N>(arrays, one), view.loads::<V, N>(arrays, other));
     each!(n < N => one[n] + other[n])
 }
 

@@ -8,8 +8,8 @@
 use super::inviscid::Floors;
 use super::lines::System;
 use super::{TINY, pair_sum};
-use crate::flow::piece::slot;
-use crate::flow::simd::{Lanes, Real, View, dot, dot_onto, each};
+use crate::flow::simd::{Arrays, Lanes, Real, View, dot, dot_onto, each};
+use crate::flow::slot;
 
 /// Works on `CHANGE` as the change of entropy (in density), of velocity, and of pressure over rho c.
 #[derive(Clone, Copy)]
@@ -22,11 +22,11 @@ pub(crate) struct Smoothing {
 /// Rows hold half the Courant numbers of flow and sound, that of diffusion, then the convected four
 /// and the two waves. The cell's normal is kept, with the sum of its two areas.
 impl System<9, 6, 4, 5> for Smoothing {
-    const UNKNOWNS: usize = slot::CHANGE;
+    const UNKNOWNS: Arrays<5> = slot::CHANGE;
 
     #[inline(always)]
     fn keep<V: Lanes>(view: View<V::Real>, direction: usize, at: usize, stride: usize) -> [V; 4] {
-        let faces = pair_sum::<V, 3>(view, slot::FACE + 4 * direction, at, at + stride);
+        let faces = pair_sum::<V, 3>(view, slot::area(direction), at, at + stride);
         let squared_area = dot_onto(&faces, &faces, V::splat(TINY));
         let area = squared_area.sqrt();
         let per_area = area * squared_area.recip();
@@ -42,13 +42,13 @@ impl System<9, 6, 4, 5> for Smoothing {
         at: usize,
         stride: usize,
     ) -> [V; 9] {
-        let [swept] = pair_sum::<V, 1>(view, slot::FACE + 4 * direction + 3, at, at + stride);
-        let [sound, step, diffusion] = view.loads::<V, 3>(slot::SOUND, at);
+        let [swept] = pair_sum::<V, 1>(view, slot::face(direction).at(3), at, at + stride);
+        let [sound, step, diffusion] = view.loads::<V, 3>(slot::PSEUDO_TIME, at);
         let (area, weighted) = (normal[3], step * (0.25 * self.strength[direction]));
         let [entropy, u, v, w, pressure] = view.loads::<V, 5>(slot::CHANGE, at);
         let along = dot(&[u, v, w], &normal);
         [
-            dot(&view.loads::<V, 3>(slot::STATE + 1, at), &normal).mul_add(area, -swept) * weighted,
+            dot(&view.loads::<V, 3>(slot::VELOCITY, at), &normal).mul_add(area, -swept) * weighted,
             sound * weighted * area,
             diffusion * area * (step * 0.25) * area,
             entropy,
@@ -62,10 +62,10 @@ impl System<9, 6, 4, 5> for Smoothing {
 
     #[inline(always)]
     fn prefetch<T: Real>(view: View<T>, direction: usize, at: usize, stride: usize) {
-        view.prefetch(slot::FACE + 4 * direction, 4, at + stride);
-        view.prefetch(slot::STATE + 1, 3, at);
-        view.prefetch(slot::CHANGE, 5, at);
-        view.prefetch(slot::SOUND, 3, at);
+        view.prefetch(slot::face(direction), at + stride);
+        view.prefetch(slot::VELOCITY, at);
+        view.prefetch(slot::CHANGE, at);
+        view.prefetch(slot::PSEUDO_TIME, at);
     }
 
     #[inline(always)]

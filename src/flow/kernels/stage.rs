@@ -9,8 +9,9 @@ use super::inviscid::{self, Inviscid};
 use super::lines::{System, strips};
 use super::smoothing::Smoothing;
 use super::{Phase, Work, face_sum, limited};
-use crate::flow::piece::{Layout, slot};
+use crate::flow::piece::Layout;
 use crate::flow::simd::{Lanes, Real, View, dot, dot_onto, each};
+use crate::flow::slot;
 
 /// Smoothing by the block's axes.
 #[derive(Clone, Copy)]
@@ -150,12 +151,13 @@ fn measure<T: Real, V: Lanes<Real = T>>(
                 let faces = face_sum::<V>(view, direction, at, layout.stride[direction]);
                 squared_areas = dot_onto(&faces, &faces, squared_areas);
             }
-            let speed = view.load::<V>(slot::CHANGE, at) * view.load::<V>(slot::LIVE, at) * 2.0
-                / (view.load::<V>(slot::STATE, at) * view.load::<V>(slot::SOUND, at));
+            let speed =
+                view.load::<V>(slot::CHANGE.at(0), at) * view.load::<V>(slot::LIVE, at) * 2.0
+                    / (view.load::<V>(slot::DENSITY, at) * view.load::<V>(slot::SOUND, at));
             let square = speed * speed / squared_areas;
             (sum, largest) = (sum + square, largest.max(square));
             let (velocity, sound) =
-                (view.loads::<V, 3>(slot::STATE + 1, at), view.load::<V>(slot::SOUND, at));
+                (view.loads::<V, 3>(slot::VELOCITY, at), view.load::<V>(slot::SOUND, at));
             let excess = [
                 dot(&velocity, &velocity) * (sound_share * sound_share) - sound * sound,
                 -dot(&velocity, &each!(n < 3 => V::splat(onwards[n]))),
@@ -164,10 +166,10 @@ fn measure<T: Real, V: Lanes<Real = T>>(
                 each!(n < 2 => (excess[n] * 1e30).at_least(0.0).min(view.load(slot::LIVE, at)));
             (supersonic, reversed) = (supersonic + counted[0], reversed + counted[1]);
         }
-        scratch.stores(FREE, column, [sum, supersonic, reversed, largest]);
+        scratch.stores(FREE.part(0), column, [sum, supersonic, reversed, largest]);
     }
     for column in layout.columns() {
-        let [sum, supersonic, reversed, largest] = scratch.gets(FREE, column);
+        let [sum, supersonic, reversed, largest] = scratch.gets(FREE.part(0), column);
         *norm = [norm[0] + sum, norm[1] + supersonic, norm[2] + reversed, norm[3].max(largest)];
     }
 }
@@ -203,7 +205,8 @@ impl<T: Real> Phase<T> for Update {
             for k in (0..layout.cells[2]).rev() {
                 for column in (0..row).step_by(V::WIDTH) {
                     let at = layout.row(j, k) + column;
-                    view.prefetch(slot::STATE, slot::START + 5, at.wrapping_sub(2 * plane));
+                    view.prefetch(slot::STATE, at.wrapping_sub(2 * plane));
+                    view.prefetch(slot::START, at.wrapping_sub(2 * plane));
                     let change = match smoothing {
                         Some(_) => Smoothing::solved::<V>(scratch, row, k, column),
                         None => view.loads(slot::CHANGE, at),
@@ -216,7 +219,7 @@ impl<T: Real> Phase<T> for Update {
                     let [entropy, u, v, w, pressure] = each!(n < 5 => change[n] * weight);
                     let (sound, pressure) = (
                         view.load::<V>(slot::SOUND, at),
-                        pressure * view.load::<V>(slot::STATE, at),
+                        pressure * view.load::<V>(slot::DENSITY, at),
                     );
                     view.stores(
                         slot::STATE,

@@ -3,9 +3,9 @@
 use std::ops::Range as Span;
 
 use super::{Phase, Work, face_sum};
-use crate::flow::piece::slot;
 use crate::flow::problem::Gas;
 use crate::flow::simd::{Lanes, Real, dot, dot_onto};
+use crate::flow::slot;
 
 #[derive(Clone, Copy)]
 pub(crate) struct TimeStep {
@@ -35,7 +35,7 @@ impl TimeStep {
                 (state[4] * (gas.gamma * gas.sound_share * gas.sound_share) / state[0]).sqrt();
             let mut diffusion = V::splat(0.0);
             if self.viscous {
-                let [laminar, eddy] = view.loads::<V, 2>(slot::VISCOSITY, at);
+                let [laminar, eddy] = view.loads::<V, 2>(slot::VISCOSITIES, at);
                 let largest = laminar * (gas.gamma / gas.prandtl).max(4.0 / 3.0)
                     + eddy * (gas.gamma / gas.turbulent_prandtl).max(2.0);
                 diffusion = largest / (state[0] * view.load::<V>(slot::VOLUME, at));
@@ -59,7 +59,7 @@ impl TimeStep {
                 None => others + fastest + explicit,
             };
             let step = view.load::<V>(slot::LIVE, at) * self.cfl / limit;
-            view.stores(slot::SOUND, at, [sound, step, diffusion]);
+            view.stores(slot::PSEUDO_TIME, at, [sound, step, diffusion]);
         }
     }
 }

@@ -1,20 +1,20 @@
 //! Gas properties, gradients and the viscous flux.
 
-use super::ahead::{Arrays, Runs};
+use super::ahead::{Runs, Uncached};
 use super::divergence::{Flux, sum_strip};
 use super::lines::strips;
 use super::time_step::TimeStep;
 use super::{Phase, Work, pair_sum};
 use crate::flow::boundary::BoundaryFace;
-use crate::flow::piece::slot;
 use crate::flow::problem::Gas;
-use crate::flow::simd::{Lanes, Real, View, dot, dot_onto, each};
+use crate::flow::simd::{Arrays, Lanes, Real, View, dot, dot_onto, each};
+use crate::flow::slot;
 use crate::flow::turbulence::spalart_allmaras;
 
 /// u, v, w and T.
 #[inline(always)]
 fn diffused<V: Lanes>(view: View<V::Real>, at: usize) -> [V; 4] {
-    let [u, v, w] = view.loads(slot::STATE + 1, at);
+    let [u, v, w] = view.loads(slot::VELOCITY, at);
     [u, v, w, view.load(slot::TEMPERATURE, at)]
 }
 
@@ -30,8 +30,8 @@ impl<T: Real> Phase<T> for Properties {
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
         let (view, Gas { viscosity, law, .. }) = (work.piece.view(), self.gas);
         for at in work.piece.layout.with_ghosts(&work.span).step_by(V::WIDTH) {
-            let density = view.load::<V>(slot::STATE, at);
-            let temperature = view.load::<V>(slot::STATE + 4, at) / density;
+            let density = view.load::<V>(slot::DENSITY, at);
+            let temperature = view.load::<V>(slot::PRESSURE, at) / density;
             view.store(slot::TEMPERATURE, at, temperature);
             let viscosity = match law {
                 crate::flow::problem::ViscosityLaw::Sutherland(constant) => {
@@ -52,7 +52,7 @@ impl<T: Real> Phase<T> for Properties {
             };
             view.store(slot::VISCOSITY, at, viscosity);
             if self.eddy {
-                let undamped = density * view.load::<V>(slot::NU, at).at_least(0.0);
+                let undamped = density * view.load::<V>(spalart_allmaras::NU, at).at_least(0.0);
                 view.store(
                     slot::EDDY,
                     at,
@@ -79,17 +79,17 @@ impl<T: Real> Phase<T> for Gradients {
             for at in layout.plane(k).step_by(V::WIDTH) {
                 // Too many arrays for the processor to follow.
                 if at.is_multiple_of(2 * V::WIDTH) {
-                    view.prefetch(slot::FACE, 8, at + GRADIENTS_AHEAD);
-                    view.prefetch(slot::FACE + 8, 3, at + layout.stride[2] + GRADIENTS_AHEAD);
+                    view.prefetch(slot::FACES.part::<8>(0), at + GRADIENTS_AHEAD);
+                    view.prefetch(slot::area(2), at + layout.stride[2] + GRADIENTS_AHEAD);
                 } else {
-                    view.prefetch(slot::GRADIENT, 12, at + GRADIENTS_AHEAD);
+                    view.prefetch(slot::GRADIENT, at + GRADIENTS_AHEAD);
                 }
                 let (mut sums, here) = ([V::splat(0.0); 12], diffused::<V>(view, at));
                 for direction in 0..3 {
                     if direction == layout.directions {
                         break;
                     }
-                    let (stride, faces) = (layout.stride[direction], slot::FACE + 4 * direction);
+                    let (stride, faces) = (layout.stride[direction], slot::area(direction));
                     let (low, high) =
                         (view.loads::<V, 3>(faces, at), view.loads::<V, 3>(faces, at + stride));
                     let [before, after] =
@@ -123,7 +123,7 @@ pub(crate) struct Viscous {
     pub gas: Gas,
     /// Leaves out the derivatives along each face, and so needs no gradients.
     pub thin: bool,
-    pub forced: bool,
+    pub forcing: Option<Arrays<5>>,
     pub is_axisymmetric: bool,
     /// Taken in the same pass, since it reads the same arrays.
     pub time_step: Option<TimeStep>,
@@ -152,15 +152,16 @@ impl<T: Real> Phase<T> for Viscous {
     }
 }
 
-/// What a strip's work is the first to touch.
-const UNCACHED: &[Arrays] = &[
-    (slot::FACE, 8, 0),
-    (slot::FACE + 8, 6, 1),
-    (slot::GRADIENT, 12, 1),
-    (slot::VISCOSITY, 2, 1),
-    (slot::STATE + 1, 3, 2),
-    (slot::TEMPERATURE, 1, 2),
-    (slot::FROZEN, 5, 0),
+const UNCACHED: &[Uncached] = &[
+    Uncached::new(slot::FACES.part::<8>(0), 0),
+    Uncached::new(slot::face(2), 1),
+    Uncached::new(slot::VOLUME, 1),
+    Uncached::new(slot::LIVE, 1),
+    Uncached::new(slot::GRADIENT, 1),
+    Uncached::new(slot::VISCOSITIES, 1),
+    Uncached::new(slot::VELOCITY, 2),
+    Uncached::new(slot::TEMPERATURE, 2),
+    Uncached::new(slot::FROZEN, 0),
 ];
 
 impl<T: Real> Flux<T> for Viscous {
@@ -174,7 +175,7 @@ impl<T: Real> Flux<T> for Viscous {
         stride: usize,
     ) -> [V; 2] {
         let scale = V::splat(-0.5) / pair_sum::<V, 1>(view, slot::VOLUME, at - stride, at)[0];
-        let viscosities = pair_sum::<V, 2>(view, slot::VISCOSITY, at - stride, at);
+        let viscosities = pair_sum::<V, 2>(view, slot::VISCOSITIES, at - stride, at);
         each!(n < 2 => viscosities[n] * scale)
     }
 
@@ -209,12 +210,12 @@ impl<T: Real> Flux<T> for Viscous {
         at: usize,
         stride: usize,
     ) -> [V; 5] {
-        let (behind, face) = (at - stride, view.loads::<V, 3>(slot::FACE + 4 * direction, at));
+        let (behind, face) = (at - stride, view.loads::<V, 3>(slot::area(direction), at));
         let mut gradients = [V::splat(0.0); 12];
         for variable in 0..4 {
             let cells: [V; 3] = match self.thin {
                 true => [V::splat(0.0); 3],
-                false => pair_sum(view, slot::GRADIENT + 3 * variable, behind, at),
+                false => pair_sum(view, slot::GRADIENT.part(3 * variable), behind, at),
             };
             for n in 0..3 {
                 gradients[3 * variable + n] = across[variable].mul_add(face[n], cells[n]);
@@ -226,7 +227,7 @@ impl<T: Real> Flux<T> for Viscous {
         let heat = self.gas.heat_capacity();
         let conduction =
             laminar * (heat / self.gas.prandtl) + eddy * (heat / self.gas.turbulent_prandtl);
-        let energy = dot(&force, &pair_sum::<V, 3>(view, slot::STATE + 1, behind, at)) * 0.5
+        let energy = dot(&force, &pair_sum::<V, 3>(view, slot::VELOCITY, behind, at)) * 0.5
             + conduction * dot(&gradients[9..], &face);
         [V::splat(0.0), force[0], force[1], force[2], energy]
     }
@@ -238,15 +239,20 @@ impl<T: Real> Flux<T> for Viscous {
 
     #[inline(always)]
     fn source<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, _: f64) -> [V; 5] {
-        let mut source =
-            if self.forced { view.loads(slot::FORCING, at) } else { [V::splat(0.0); 5] };
+        let mut source = match self.forcing {
+            Some(forcing) => view.loads(forcing, at),
+            None => [V::splat(0.0); 5],
+        };
         // The hoop stress and the swirl's shear on the sides of a wedge.
         if self.is_axisymmetric {
             let ([v, w], hoop) =
-                (view.loads::<V, 2>(slot::STATE + 2, at), view.load::<V>(slot::HOOP, at));
-            let own =
-                if self.thin { [V::splat(0.0); 9] } else { view.loads::<V, 9>(slot::GRADIENT, at) };
-            let [laminar, eddy] = view.loads::<V, 2>(slot::VISCOSITY, at);
+                (view.loads::<V, 2>(slot::VELOCITY.part(1), at), view.load::<V>(slot::HOOP, at));
+            let own = if self.thin {
+                [V::splat(0.0); 9]
+            } else {
+                view.loads::<V, 9>(slot::VELOCITY_GRADIENT, at)
+            };
+            let [laminar, eddy] = view.loads::<V, 2>(slot::VISCOSITIES, at);
             let weight = (laminar + eddy) * hoop / view.load::<V>(slot::VOLUME, at);
             source[2] = source[2] + weight * (v * hoop * 2.0 - own[0] - own[4]) * (2.0 / 3.0);
             source[3] = source[3] - weight * (own[7] - w * hoop);

@@ -3,6 +3,7 @@
 //! Kernels are generic over [`Lanes`]. All that they call must be `#[inline(always)]` and free of
 //! closures, or it is compiled without that instruction set.
 
+mod arrays;
 mod packed;
 mod transpose;
 mod view;
@@ -12,6 +13,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use pulp::{Arch, Simd, WithSimd};
 
+pub(super) use self::arrays::{Allotment, Array, Arrays};
 pub(super) use self::packed::Packed;
 pub(super) use self::transpose::transpose;
 pub(super) use self::view::{Line, Storage, View};

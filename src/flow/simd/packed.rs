@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use super::Lanes;
+use super::view::check;
 
 /// `N` arrays, interleaved in runs of `V::TILE`. It is part of a `View`, under the same contract.
 #[derive(Clone, Copy)]
@@ -13,21 +14,28 @@ pub(crate) struct Packed<'a, V: Lanes, const N: usize> {
 }
 
 impl<V: Lanes, const N: usize> Packed<'_, V, N> {
+    /// # Safety
+    /// `N` times `len` reals must be valid at `start`, and `len` must be a multiple of `V::TILE`.
     #[inline(always)]
-    pub(super) fn new(start: *mut V::Real, len: usize) -> Self {
+    pub(super) unsafe fn new(start: *mut V::Real, len: usize) -> Self {
         Self { start, len, life: PhantomData }
     }
 
     #[inline(always)]
+    pub(super) fn len(self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
     pub(super) fn pointer(self, array: usize, at: usize) -> *mut V::Real {
-        debug_assert!(array < N && at < self.len);
         self.start.wrapping_add(at / V::TILE * (V::TILE * N) + array * V::TILE + at % V::TILE)
     }
 
     /// As [`pointer`](Self::pointer), without the divisions where `at` starts a vector.
     #[inline(always)]
     fn vector(self, array: usize, at: usize) -> *mut V {
-        debug_assert!(array < N && at < self.len && at.is_multiple_of(V::WIDTH));
+        check(array < N && at <= self.len.wrapping_sub(V::WIDTH));
+        debug_assert!(at.is_multiple_of(V::WIDTH));
         match V::WIDTH == V::TILE {
             true => self.start.wrapping_add(at.wrapping_mul(N).wrapping_add(array * V::WIDTH)),
             false => self.pointer(array, at),
@@ -37,7 +45,7 @@ impl<V: Lanes, const N: usize> Packed<'_, V, N> {
 
     #[inline(always)]
     pub(crate) fn loads<const M: usize>(self, first: usize, at: usize) -> [V; M] {
-        // SAFETY: the contract of `Storage::view`; a vector is `WIDTH` plain reals.
+        // SAFETY: the place is checked, and a vector is `WIDTH` plain reals.
         super::each!(n < M => unsafe { self.vector(first + n, at).read_unaligned() })
     }
 

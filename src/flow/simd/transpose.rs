@@ -13,6 +13,7 @@ pub(crate) fn transpose<V: Lanes, const N: usize>(
     columns: usize,
 ) {
     assert!(rows.is_multiple_of(V::TILE) && columns.is_multiple_of(V::TILE));
+    assert!(rows * columns <= from.len().min(to.len()) && arrays.end <= N);
     let is_wide = cfg!(target_arch = "x86_64") && size_of::<V::Real>() == 4 && V::WIDTH >= 8;
     let side = if is_wide { 8 } else { 4 };
     for row in (0..rows).step_by(side) {
@@ -28,7 +29,7 @@ pub(crate) fn transpose<V: Lanes, const N: usize>(
                     unsafe { wide_tile(source.cast(), columns * N, target.cast(), rows * N) };
                     continue;
                 }
-                // SAFETY: both tiles lie within the arrays, by the contract of `Storage::view`.
+                // SAFETY: both tiles lie within the arrays, as asserted above.
                 unsafe { tile(source, columns * N, target, rows * N) }
             }
         }

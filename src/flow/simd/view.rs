@@ -3,7 +3,7 @@
 use std::cell::UnsafeCell;
 use std::marker::PhantomData;
 
-use super::{Lanes, Packed, Real};
+use super::{Array, Arrays, Lanes, Packed, Real};
 
 const CACHE_LINE: usize = 64;
 
@@ -12,6 +12,7 @@ pub(crate) struct Storage<T> {
     cells: Vec<UnsafeCell<T>>,
     start: usize,
     pitch: usize,
+    arrays: usize,
 }
 
 // SAFETY: the cells are reached only through `view`, whose callers keep threads apart.
@@ -26,18 +27,17 @@ impl<T: Real> Storage<T> {
         let mut cells = Vec::with_capacity(arrays * pitch + line);
         prefer_huge_pages(cells.spare_capacity_mut());
         cells.resize_with(arrays * pitch + line, UnsafeCell::default);
-        Self { start: cells.as_ptr().align_offset(CACHE_LINE).min(line), cells, pitch }
+        Self { start: cells.as_ptr().align_offset(CACHE_LINE).min(line), cells, pitch, arrays }
     }
 
     /// # Safety
-    /// Every index given to the view must lie within its array, which debug builds assert, and no
-    /// thread may write a place that another reads or writes during the same phase.
+    /// No thread may write a place that another reads or writes during the same phase.
     pub(crate) unsafe fn view(&self) -> View<'_, T> {
         let cells = &self.cells[self.start..];
         View {
             start: UnsafeCell::raw_get(cells.as_ptr()),
             pitch: self.pitch,
-            len: cells.len(),
+            arrays: self.arrays,
             life: PhantomData,
         }
     }
@@ -99,23 +99,38 @@ impl Line {
     }
 }
 
-/// Reads and writes a [`Storage`] by array and index.
+/// One cold call without arguments, so that a check costs a kernel no registers.
+#[inline(always)]
+pub(super) fn check(is_within: bool) {
+    #[cold]
+    #[inline(never)]
+    fn fail() -> ! {
+        panic!("an index lies outside the solver's arrays")
+    }
+    if !is_within {
+        fail()
+    }
+}
+
+/// Reads and writes a [`Storage`] by array and index, both of which it checks.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a, T> {
     start: *mut T,
+    /// At least a cache line, and so at least a vector.
     pitch: usize,
-    len: usize,
+    arrays: usize,
     life: PhantomData<&'a Storage<T>>,
 }
 
 impl<'a, T: Real> View<'a, T> {
+    /// Makes sure of `count` values from `at` in each of these arrays.
     #[inline(always)]
-    pub(super) fn pointer(self, array: usize, at: usize, count: usize) -> *mut T {
-        debug_assert!(at + count <= self.pitch && (array + 1) * self.pitch <= self.len);
-        self.start.wrapping_add(array.wrapping_mul(self.pitch).wrapping_add(at))
+    fn check<const N: usize>(self, arrays: Arrays<N>, at: usize, count: usize) {
+        check(arrays.end() <= self.arrays);
+        check(at <= self.pitch.wrapping_sub(count));
     }
 
-    /// A place in the `n`th array from `first`.
+    /// A place in the `n`th array from `first`, which may lie anywhere.
     #[inline(always)]
     fn place(self, first: usize, n: usize, at: usize) -> *mut T {
         let group =
@@ -124,56 +139,56 @@ impl<'a, T: Real> View<'a, T> {
     }
 
     #[inline(always)]
-    fn vector<V: Lanes<Real = T>>(self, first: usize, n: usize, at: usize) -> *mut V {
-        debug_assert!(at + V::WIDTH <= self.pitch && (first + n + 1) * self.pitch <= self.len);
-        self.place(first, n, at).cast()
+    fn scalar(self, array: usize, at: usize) -> *mut T {
+        self.start.wrapping_add(array.wrapping_mul(self.pitch).wrapping_add(at))
     }
 
     #[inline(always)]
-    pub(crate) fn load<V: Lanes<Real = T>>(self, array: usize, at: usize) -> V {
-        // SAFETY: the contract of `Storage::view`; a vector is `WIDTH` plain reals.
-        unsafe { self.vector::<V>(array, 0, at).read_unaligned() }
+    pub(crate) fn load<V: Lanes<Real = T>>(self, array: Array, at: usize) -> V {
+        self.loads(array, at)[0]
     }
 
-    /// One vector from each of `N` arrays that follow each other.
+    /// One vector from each array.
     #[inline(always)]
     pub(crate) fn loads<V: Lanes<Real = T>, const N: usize>(
         self,
-        first: usize,
+        arrays: Arrays<N>,
         at: usize,
     ) -> [V; N] {
-        // SAFETY: as for `load`.
-        super::each!(n < N => unsafe { self.vector::<V>(first, n, at).read_unaligned() })
+        self.check(arrays, at, V::WIDTH);
+        // SAFETY: the places are checked, `Storage::view` keeps threads apart, and a vector is `WIDTH` plain reals.
+        super::each!(n < N => unsafe { self.place(arrays.start(), n, at).cast::<V>().read_unaligned() })
     }
 
     #[inline(always)]
-    pub(crate) fn store<V: Lanes<Real = T>>(self, array: usize, at: usize, value: V) {
-        // SAFETY: as for `load`.
-        unsafe { self.vector::<V>(array, 0, at).write_unaligned(value) }
+    pub(crate) fn store<V: Lanes<Real = T>>(self, array: Array, at: usize, value: V) {
+        self.stores(array, at, [value]);
     }
 
     #[inline(always)]
     pub(crate) fn stores<V: Lanes<Real = T>, const N: usize>(
         self,
-        first: usize,
+        arrays: Arrays<N>,
         at: usize,
         values: [V; N],
     ) {
+        self.check(arrays, at, V::WIDTH);
         #[allow(clippy::needless_range_loop)]
         for n in 0..N {
-            // SAFETY: as for `load`.
-            unsafe { self.vector::<V>(first, n, at).write_unaligned(values[n]) }
+            // SAFETY: as for `loads`.
+            unsafe { self.place(arrays.start(), n, at).cast::<V>().write_unaligned(values[n]) }
         }
     }
 
-    /// Asks for one cache line of each of `count` arrays, ahead of its use. `at` may lie anywhere.
+    /// Asks for one cache line of each array, ahead of its use. `at` may lie anywhere.
     #[inline(always)]
-    pub(crate) fn prefetch(self, first: usize, count: usize, at: usize) {
-        for n in 0..count {
-            Line(self.place(first, n, at).cast()).prefetch();
+    pub(crate) fn prefetch<const N: usize>(self, arrays: Arrays<N>, at: usize) {
+        for n in 0..N {
+            Line(self.place(arrays.start(), n, at).cast()).prefetch();
         }
     }
 
+    /// The cache line of a place in the array that has this number.
     #[inline(always)]
     pub(crate) fn line(self, array: usize, at: usize) -> Line {
         Line(self.place(array, 0, at).cast())
@@ -183,37 +198,71 @@ impl<'a, T: Real> View<'a, T> {
     #[inline(always)]
     pub(crate) fn packed<V: Lanes<Real = T>, const N: usize>(
         self,
-        first: usize,
+        arrays: Arrays<N>,
     ) -> Packed<'a, V, N> {
-        debug_assert!((first + N) * self.pitch <= self.len);
-        Packed::new(self.pointer(first, 0, 0), self.pitch)
+        self.check(arrays, 0, 0);
+        // SAFETY: those arrays lie within the storage, and the pitch is whole cache lines, and so whole tiles.
+        unsafe { Packed::new(self.scalar(arrays.start(), 0), self.pitch) }
     }
 
     #[inline(always)]
-    pub(crate) fn get(self, array: usize, at: usize) -> f64 {
-        // SAFETY: the contract of `Storage::view`.
-        unsafe { self.pointer(array, at, 1).read() }.wide()
+    pub(crate) fn get(self, array: Array, at: usize) -> f64 {
+        self.gets(array, at)[0]
     }
 
     #[inline(always)]
-    pub(crate) fn gets<const N: usize>(self, first: usize, at: usize) -> [f64; N] {
-        std::array::from_fn(|n| self.get(first + n, at))
+    pub(crate) fn gets<const N: usize>(self, arrays: Arrays<N>, at: usize) -> [f64; N] {
+        self.check(arrays, at, 1);
+        // SAFETY: as for `loads`.
+        std::array::from_fn(|n| unsafe { self.scalar(arrays.start() + n, at).read() }.wide())
     }
 
     #[inline(always)]
-    pub(crate) fn set(self, array: usize, at: usize, value: f64) {
-        // SAFETY: the contract of `Storage::view`.
-        unsafe { self.pointer(array, at, 1).write(T::of(value)) }
+    pub(crate) fn set(self, array: Array, at: usize, value: f64) {
+        self.sets(array, at, &[value]);
     }
 
     #[inline(always)]
-    pub(crate) fn sets(self, first: usize, at: usize, values: &[f64]) {
-        values.iter().enumerate().for_each(|(n, &value)| self.set(first + n, at, value));
+    pub(crate) fn sets<const N: usize>(self, arrays: Arrays<N>, at: usize, values: &[f64; N]) {
+        self.check(arrays, at, 1);
+        for (n, &value) in values.iter().enumerate() {
+            // SAFETY: as for `loads`.
+            unsafe { self.scalar(arrays.start() + n, at).write(T::of(value)) }
+        }
     }
 
-    /// Copies the first `len` values of one array to another.
-    pub(crate) fn copy(self, from: usize, to: usize, len: usize) {
-        // SAFETY: the contract of `Storage::view`.
-        unsafe { self.pointer(to, 0, len).copy_from(self.pointer(from, 0, len), len) }
+    pub(crate) fn fill(self, array: Array, value: f64) {
+        (0..self.pitch).for_each(|at| self.set(array, at, value));
+    }
+
+    pub(crate) fn copy(self, from: Array, to: Array) {
+        [from, to].into_iter().for_each(|array| self.check(array, 0, 0));
+        // SAFETY: as for `loads`.
+        unsafe { self.scalar(to.start(), 0).copy_from(self.scalar(from.start(), 0), self.pitch) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::flow::simd::Scalar;
+
+    #[test]
+    fn an_index_or_an_array_beyond_the_storage_is_caught() {
+        let storage = Storage::<f64>::new(2, 8);
+        // SAFETY: there is one thread.
+        let view = unsafe { storage.view() };
+        let both = Arrays::<2>::FIRST;
+        view.sets(both, 7, &[1.0, 2.0]);
+        assert_eq!(view.load::<Scalar>(both.at(1), 7).get(), 2.0);
+        let beyond: [&dyn Fn(); 4] = [
+            &|| _ = view.gets(both, 8),
+            &|| _ = view.load::<Scalar>(both.at(0), usize::MAX),
+            &|| view.set(both.then(), 0, 1.0),
+            &|| _ = view.packed::<Scalar, 2>(both).loads::<1>(0, 8),
+        ];
+        for access in beyond {
+            assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(access)).is_err());
+        }
     }
 }

@@ -5,14 +5,17 @@
 
 use super::KAPPA;
 use crate::flow::kernels::{Phase, Work};
-use crate::flow::piece::{Piece, slot};
-use crate::flow::simd::{Lanes, Real, dot};
+use crate::flow::piece::Piece;
+use crate::flow::simd::{Arrays, Lanes, Real, dot};
+use crate::flow::slot;
 use crate::flow::team::Team;
 
 const CLAUSER: f64 = 0.0168;
 const A_PLUS: f64 = 26.0;
-/// The function F, its weight, and the speed, where the gradients were.
-const MOMENT: usize = slot::GRADIENT;
+/// The function F and the speed, where the gradients were.
+const MOMENT: Arrays<2> = slot::WORK.part(0);
+/// In the scratch, each cell's [`Profiles::outer`].
+const OUTER: Arrays<2> = Arrays::FIRST;
 
 /// For each cell of a piece, its nearest wall face. Ahead of a leading edge, where there is no layer
 /// and the model would feed on noise, it is one more than the last face.
@@ -114,14 +117,14 @@ impl<T: Real> Phase<T> for Moments {
         for k in work.span {
             for at in work.piece.layout.plane(k).step_by(V::WIDTH) {
                 let ([distance, vorticity], relative) = (
-                    view.loads::<V, 2>(slot::WALL_DISTANCE, at),
+                    [view.load::<V>(slot::WALL_DISTANCE, at), view.load(slot::VORTICITY, at)],
                     super::relative_velocity::<V>(view, at),
                 );
                 let moment = distance
                     * vorticity
                     * damping(
-                        view.load(slot::STATE, at),
-                        view.loads(slot::VISCOSITY, at),
+                        view.load(slot::DENSITY, at),
+                        view.loads(slot::VISCOSITIES, at),
                         vorticity,
                         distance,
                     );
@@ -149,14 +152,16 @@ impl<T: Real> Phase<T> for Eddy<'_> {
         let (view, scratch, [ccp, ckleb]) = (work.piece.view(), work.scratch, self.constants);
         for plane in work.span.map(|k| work.piece.layout.plane(k)) {
             for (at, &id) in self.owners[work.number][plane.clone()].iter().enumerate() {
-                scratch.sets(0, at, &self.profiles.outer[id as usize].map(f64::from));
+                scratch.sets(OUTER, at, &self.profiles.outer[id as usize].map(f64::from));
             }
             for at in plane.clone().step_by(V::WIDTH) {
-                let (density, [distance, vorticity]) =
-                    (view.load::<V>(slot::STATE, at), view.loads::<V, 2>(slot::WALL_DISTANCE, at));
+                let (density, [distance, vorticity]) = (
+                    view.load::<V>(slot::DENSITY, at),
+                    [view.load::<V>(slot::WALL_DISTANCE, at), view.load(slot::VORTICITY, at)],
+                );
                 let (viscosities, [wake, per_height]) = (
-                    view.loads::<V, 2>(slot::VISCOSITY, at),
-                    scratch.loads::<V, 2>(0, at - plane.start),
+                    view.loads::<V, 2>(slot::VISCOSITIES, at),
+                    scratch.loads::<V, 2>(OUTER, at - plane.start),
                 );
                 let length = distance * damping(density, viscosities, vorticity, distance) * KAPPA;
                 let far = (distance * per_height * ckleb).at_most(100.0);

@@ -7,8 +7,8 @@ pub(super) mod sst;
 pub(super) mod transport;
 pub(super) mod wall_law;
 
-use super::piece::slot;
 use super::simd::{Lanes, View};
+use super::slot;
 
 /// The most eddy viscosity over the laminar one. No steady flow has as much, but a vortex that is shed
 /// on the way to one feeds the models without end.
@@ -20,6 +20,6 @@ const KAPPA: f64 = 0.41;
 #[inline(always)]
 fn relative_velocity<V: Lanes>(view: View<V::Real>, at: usize) -> [V; 3] {
     let ([u, v, w], [y, z]) =
-        (view.loads::<V, 3>(slot::STATE + 1, at), view.loads::<V, 2>(slot::FRAME, at));
+        (view.loads::<V, 3>(slot::VELOCITY, at), view.loads::<V, 2>(slot::FRAME, at));
     [u, v - y, w - z]
 }

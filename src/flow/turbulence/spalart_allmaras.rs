@@ -7,8 +7,8 @@
 use super::KAPPA;
 use super::transport::{self, CHANGE, Transported, WEIGHTS};
 use crate::flow::kernels::{Phase, Work};
-use crate::flow::piece::slot;
-use crate::flow::simd::{Lanes, Real, View, dot};
+use crate::flow::simd::{Array, Lanes, Real, View, dot};
+use crate::flow::slot;
 
 const CB1: f64 = 0.1355;
 const CB2: f64 = 0.622;
@@ -18,8 +18,10 @@ const CW1: f64 = CB1 / (KAPPA * KAPPA) + (1.0 + CB2) / SIGMA;
 const CW2: f64 = 0.3;
 const CH1: f64 = 0.71;
 
+/// The model's variable, n.
+pub(crate) const NU: Array = slot::FRAME.then();
 pub(crate) const VARIABLE: Transported =
-    Transported { slot: slot::NU, most_rise: [0.5, 1.0], ceiling: super::MOST_EDDY };
+    Transported { slot: NU, most_rise: [0.5, 1.0], ceiling: super::MOST_EDDY };
 
 /// fv1, of the variable over the viscosity.
 #[inline(always)]
@@ -51,7 +53,7 @@ fn sixth<V: Lanes>(value: V) -> V {
 #[inline(always)]
 fn helicity<V: Lanes>(view: View<V::Real>, at: usize) -> V {
     let (gradients, velocity) =
-        (view.loads::<V, 9>(slot::GRADIENT, at), super::relative_velocity::<V>(view, at));
+        (view.loads::<V, 9>(slot::VELOCITY_GRADIENT, at), super::relative_velocity::<V>(view, at));
     let per_volume = view.load::<V>(slot::VOLUME, at).recip();
     let curl =
         [gradients[7] - gradients[5], gradients[2] - gradients[6], gradients[3] - gradients[1]];
@@ -81,9 +83,9 @@ impl<T: Real> Phase<T> for Propose {
         for k in work.span.clone() {
             for at in layout.plane(k).step_by(V::WIDTH) {
                 let (own, volume) =
-                    (view.load::<V>(slot::NU, at).at_least(0.0), view.load::<V>(slot::VOLUME, at));
+                    (view.load::<V>(NU, at).at_least(0.0), view.load::<V>(slot::VOLUME, at));
                 let viscosity =
-                    view.load::<V>(slot::VISCOSITY, at) / view.load::<V>(slot::STATE, at);
+                    view.load::<V>(slot::VISCOSITY, at) / view.load::<V>(slot::DENSITY, at);
                 let boost = helicity::<V>(view, at) * CH1 + 1.0;
                 let (vorticity, distance) = (
                     view.load::<V>(slot::VORTICITY, at) * boost,
@@ -104,13 +106,13 @@ impl<T: Real> Phase<T> for Propose {
                     let (other, inflow, conductance) =
                         transport::exchange::<V>(view, at, layout.stride[side / 2], side);
                     let (next, conductance) =
-                        (view.load::<V>(slot::NU, other), conductance * (1.0 / SIGMA));
+                        (view.load::<V>(NU, other), conductance * (1.0 / SIGMA));
                     let diffusivity = viscosity + (own + next) * (0.5 * (1.0 + CB2)) - own * CB2;
                     net = net + (inflow + diffusivity * conductance) * (next - own);
                     // Beside a wall the diffusivity can be negative; the weight keeps the step stable there.
                     let weight =
                         inflow + (viscosity + own.max(next) * (1.0 + 0.5 * CB2)) * conductance;
-                    view.store(WEIGHTS + side, at, weight * step);
+                    view.store(WEIGHTS.at(side), at, weight * step);
                 }
                 view.store(CHANGE, at, net * step);
             }

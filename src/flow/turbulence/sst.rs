@@ -9,8 +9,8 @@ use super::transport::{self, CHANGE, Transported, WEIGHTS};
 use super::{KAPPA, spalart_allmaras, wall_law};
 use crate::flow::boundary::BoundaryFace;
 use crate::flow::kernels::{Phase, Work};
-use crate::flow::piece::slot;
-use crate::flow::simd::{Lanes, Real, Scalar, View, dot, each};
+use crate::flow::simd::{Array, Arrays, Lanes, Real, Scalar, View, dot, each};
+use crate::flow::slot;
 
 const BETA_STAR: f64 = 0.09;
 const A1: f64 = 0.31;
@@ -25,10 +25,16 @@ const GAMMA: [f64; 2] = [
 /// The turbulence of a free stream and of an inlet, over their speed.
 pub(crate) const INTENSITIES: [f64; 2] = [1e-3, 1e-2];
 
-pub(crate) const ENERGY: Transported =
-    Transported { slot: slot::NU, most_rise: [3.0, 0.0], ceiling: 1e30 };
-pub(crate) const DISSIPATION: Transported =
-    Transported { slot: slot::OMEGA, most_rise: [3.0, 0.0], ceiling: 1e30 };
+pub(crate) const ENERGY: Array = slot::FRAME.then();
+pub(crate) const OMEGA: Array = ENERGY.then();
+/// F1, and the cross diffusion times 1 - F1.
+pub(crate) const BLENDING: Arrays<2> = OMEGA.then();
+pub(crate) const BLEND: Array = BLENDING.at(0);
+
+pub(crate) const ENERGY_LIMITS: Transported =
+    Transported { slot: ENERGY, most_rise: [3.0, 0.0], ceiling: 1e30 };
+pub(crate) const OMEGA_LIMITS: Transported =
+    Transported { slot: OMEGA, most_rise: [3.0, 0.0], ceiling: 1e30 };
 
 /// k and w of an inflow whose eddy viscosity is what `chi` gives in the Spalart-Allmaras model.
 pub(crate) fn inflow(chi: f64, viscosity: f64, fluctuation: f64) -> [f64; 2] {
@@ -48,10 +54,10 @@ pub(crate) fn at_wall<T: Real>(face: &BoundaryFace, view: View<T>, viscosity: f6
     let ([cell, _, ghost], logarithmic) = (face.cells, wall_law::logarithmic(face.y_plus));
     let least = logarithmic * face.y_plus * viscosity
         / (BETA_STAR.sqrt() * KAPPA * face.height * face.height);
-    let own = view.get(slot::OMEGA, cell).max(least);
-    view.set(slot::OMEGA, cell, own);
-    view.set(slot::OMEGA, ghost, (20.0 * sublayer(viscosity, face.height) - own).max(own));
-    view.set(slot::NU, ghost, (2.0 * logarithmic - 1.0) * view.get(slot::NU, cell));
+    let own = view.get(OMEGA, cell).max(least);
+    view.set(OMEGA, cell, own);
+    view.set(OMEGA, ghost, (20.0 * sublayer(viscosity, face.height) - own).max(own));
+    view.set(ENERGY, ghost, (2.0 * logarithmic - 1.0) * view.get(ENERGY, cell));
 }
 
 /// From a Pade approximation of the exponential of a quarter of the argument; it is not negative.
@@ -80,16 +86,16 @@ impl<T: Real> Phase<T> for Closure {
         for k in work.span {
             for at in layout.plane(k).step_by(V::WIDTH) {
                 let (energy, omega) = (
-                    view.load::<V>(slot::NU, at).at_least(0.0),
-                    view.load::<V>(slot::OMEGA, at).at_least(1e-10),
+                    view.load::<V>(ENERGY, at).at_least(0.0),
+                    view.load::<V>(OMEGA, at).at_least(1e-10),
                 );
                 let (mut slopes, per_volume) =
                     ([V::splat(0.0); 6], V::splat(0.5) / view.load::<V>(slot::VOLUME, at));
                 for direction in 0..layout.directions {
-                    let (stride, faces) = (layout.stride[direction], slot::FACE + 4 * direction);
+                    let (stride, faces) = (layout.stride[direction], slot::area(direction));
                     let [low, high] =
                         [view.loads::<V, 3>(faces, at), view.loads(faces, at + stride)];
-                    for (first, array, own) in [(0, slot::NU, energy), (3, slot::OMEGA, omega)] {
+                    for (first, array, own) in [(0, ENERGY, energy), (3, OMEGA, omega)] {
                         let (rise, next) = (
                             own - view.load::<V>(array, at - stride),
                             view.load::<V>(array, at + stride) - own,
@@ -102,8 +108,10 @@ impl<T: Real> Phase<T> for Closure {
                 }
                 let cross =
                     dot(&slopes, &each!(n < 3 => slopes[n + 3] / omega)) * (2.0 * SIGMA_OMEGA[1]);
-                let (density, [distance, vorticity]) =
-                    (view.load::<V>(slot::STATE, at), view.loads::<V, 2>(slot::WALL_DISTANCE, at));
+                let (density, [distance, vorticity]) = (
+                    view.load::<V>(slot::DENSITY, at),
+                    [view.load::<V>(slot::WALL_DISTANCE, at), view.load(slot::VORTICITY, at)],
+                );
                 let eddies = energy.sqrt() / (omega * distance * BETA_STAR);
                 let viscous = view.load::<V>(slot::VISCOSITY, at) * 500.0
                     / (density * distance * distance * omega);
@@ -122,7 +130,7 @@ impl<T: Real> Phase<T> for Closure {
                     at,
                     eddy.min(view.load::<V>(slot::VISCOSITY, at) * super::MOST_EDDY) * live,
                 );
-                view.stores(slot::BLEND, at, [blend * live, (-blend + 1.0) * cross * live]);
+                view.stores(BLENDING, at, [blend * live, (-blend + 1.0) * cross * live]);
             }
         }
     }
@@ -141,16 +149,17 @@ impl<T: Real> Phase<T> for Propose {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(&self, work: Work<T>) {
         let (layout, view) = (work.piece.layout, work.piece.view());
-        let (array, sigma) =
-            if self.is_energy { (slot::NU, SIGMA_K) } else { (slot::OMEGA, SIGMA_OMEGA) };
+        let (array, sigma) = if self.is_energy { (ENERGY, SIGMA_K) } else { (OMEGA, SIGMA_OMEGA) };
         for k in work.span.clone() {
             for at in layout.plane(k).step_by(V::WIDTH) {
                 let (own, omega) =
-                    (view.load::<V>(array, at), view.load::<V>(slot::OMEGA, at).at_least(1e-10));
+                    (view.load::<V>(array, at), view.load::<V>(OMEGA, at).at_least(1e-10));
                 let ([laminar, eddy], [blend, cross]) =
-                    (view.loads::<V, 2>(slot::VISCOSITY, at), view.loads::<V, 2>(slot::BLEND, at));
-                let (per_density, vorticity) =
-                    (view.load::<V>(slot::STATE, at).recip(), view.load::<V>(slot::VORTICITY, at));
+                    (view.loads::<V, 2>(slot::VISCOSITIES, at), view.loads::<V, 2>(BLENDING, at));
+                let (per_density, vorticity) = (
+                    view.load::<V>(slot::DENSITY, at).recip(),
+                    view.load::<V>(slot::VORTICITY, at),
+                );
                 let (source, decay) = if self.is_energy {
                     let lost = own * omega * BETA_STAR;
                     (
@@ -171,12 +180,12 @@ impl<T: Real> Phase<T> for Propose {
                 for side in 0..2 * layout.directions {
                     let (other, inflow, conductance) =
                         transport::exchange::<V>(view, at, layout.stride[side / 2], side);
-                    let [laminar, eddy] = view.loads::<V, 2>(slot::VISCOSITY, other);
+                    let [laminar, eddy] = view.loads::<V, 2>(slot::VISCOSITIES, other);
                     let beyond =
-                        blended(sigma, view.load::<V>(slot::BLEND, other)).mul_add(eddy, laminar);
+                        blended(sigma, view.load::<V>(BLEND, other)).mul_add(eddy, laminar);
                     let weight = inflow + (viscosity + beyond) * per_density * conductance * 0.5;
                     net = net + weight * (view.load::<V>(array, other) - own);
-                    view.store(WEIGHTS + side, at, weight * step);
+                    view.store(WEIGHTS.at(side), at, weight * step);
                 }
                 view.store(CHANGE, at, net * step);
             }

@@ -4,17 +4,17 @@
 use crate::flow::kernels::ahead::Ahead;
 use crate::flow::kernels::lines::{System, strips};
 use crate::flow::kernels::{Phase, Work};
-use crate::flow::piece::slot;
-use crate::flow::simd::{Lanes, Real, View, dot};
+use crate::flow::simd::{Array, Arrays, Lanes, Real, View, dot};
+use crate::flow::slot;
 
 /// Each direction's two neighbour weights, then the change, where the gradients were.
-pub(crate) const WEIGHTS: usize = slot::GRADIENT;
-pub(crate) const CHANGE: usize = slot::GRADIENT + 6;
+pub(crate) const WEIGHTS: Arrays<6> = slot::WORK.part(0);
+pub(crate) const CHANGE: Array = slot::WORK.at(6);
 
 /// A variable, and how fast it may grow in a step. It may halve, so it stays positive.
 #[derive(Clone, Copy)]
 pub(crate) struct Transported {
-    pub slot: usize,
+    pub slot: Array,
     /// As multiples of itself and of the laminar viscosity.
     pub most_rise: [f64; 2],
     /// As a multiple of the laminar viscosity.
@@ -42,9 +42,9 @@ pub(super) fn exchange<V: Lanes>(
     } else {
         (at + stride, at + stride, -1.0)
     };
-    let face = view.loads::<V, 4>(slot::FACE + 4 * (side / 2), face);
-    let both = dot(&view.loads::<V, 3>(slot::STATE + 1, at), &face)
-        + dot(&view.loads::<V, 3>(slot::STATE + 1, other), &face);
+    let face = view.loads::<V, 4>(slot::face(side / 2), face);
+    let both = dot(&view.loads::<V, 3>(slot::VELOCITY, at), &face)
+        + dot(&view.loads::<V, 3>(slot::VELOCITY, other), &face);
     let volumes = view.load::<V>(slot::VOLUME, at) + view.load::<V>(slot::VOLUME, other);
     (other, ((both * 0.5 - face[3]) * inwards).at_least(0.0), dot(&face, &face) * 2.0 / volumes)
 }
@@ -63,7 +63,7 @@ struct Lines;
 
 /// Rows hold the weights of the two neighbours, and the change.
 impl System<3, 1, 0, 1> for Lines {
-    const UNKNOWNS: usize = CHANGE;
+    const UNKNOWNS: Array = CHANGE;
 
     #[inline(always)]
     fn keep<V: Lanes>(_: View<V::Real>, _: usize, _: usize, _: usize) -> [V; 0] {
@@ -79,15 +79,16 @@ impl System<3, 1, 0, 1> for Lines {
         at: usize,
         _: usize,
     ) -> [V; 3] {
-        let [lower, upper] = view.loads(WEIGHTS + 2 * direction, at);
+        let [lower, upper] = view.loads(WEIGHTS.part(2 * direction), at);
         [lower, upper, view.load(CHANGE, at)]
     }
 
     #[inline(always)]
     fn prefetch<T: Real>(view: View<T>, direction: usize, at: usize, _: usize) {
-        view.prefetch(WEIGHTS + 2 * direction, 2, at);
-        for array in [CHANGE, slot::NU, slot::VISCOSITY] {
-            view.prefetch(array, 1, at);
+        view.prefetch(WEIGHTS.part::<2>(2 * direction), at);
+        // The first variable of any model follows the frame.
+        for array in [CHANGE, slot::FRAME.then(), slot::VISCOSITY] {
+            view.prefetch(array, at);
         }
     }
 

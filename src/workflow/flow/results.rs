@@ -112,11 +112,10 @@ fn fields(flow: BlockFlow, zone: &Zone, problem: &Problem, axis: &MachineAxis) -
             .map(|n| each(&|at| arrays[0].at(at) * arrays[n].at(at)))
             .collect();
     let energy = each(&|at| arrays[4].at(at) / (problem.gas.gamma - 1.0) + kinetic(at));
-    let names = [Some("Density"), None, None, None, Some("Pressure")].into_iter().chain([
-        turbulence_names(problem.model).first().copied(),
-        problem.model.is_turbulent().then_some("ViscosityEddy"),
-        turbulence_names(problem.model).get(1).copied(),
-    ]);
+    let names = [Some("Density"), None, None, None, Some("Pressure")]
+        .into_iter()
+        .chain([problem.model.is_turbulent().then_some("ViscosityEddy")])
+        .chain(turbulence_names(problem.model).iter().copied().map(Some));
     let mut all: Vec<(&str, Reals)> =
         names.zip(arrays).filter_map(|(name, values)| Some((name?, values))).collect();
     all.splice(
