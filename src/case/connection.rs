@@ -92,7 +92,11 @@ fn complete_normal(entries: &mut [i32; 3], range: Range, donor: Range) {
 
 /// What a connection's `Periodic_t` may mean, with the standard's meaning first. Files without a
 /// unit give degrees as often as radians, and some give an oblique axis as a rotation vector.
-fn read_periodicity(zone: &Zone, list: &Node, connection: &Node) -> Result<Vec<Periodicity>> {
+pub(super) fn read_periodicity(
+    zone: &Zone,
+    list: &Node,
+    connection: &Node,
+) -> Result<Vec<Periodicity>> {
     let mut properties = connection.labelled("GridConnectivityProperty_t");
     let Some((property, node)) =
         properties.find_map(|own| Some((own, own.labelled("Periodic_t").next()?)))
@@ -179,21 +183,7 @@ pub(crate) fn connection_node(
     [dimension, physical]: [usize; 2],
 ) -> Node {
     let transform = Values::I32(join.transform.0[..dimension].to_vec());
-    let periodic = periodicity.map(|motion| {
-        // A plane has one rotation, and the standard gives it no place of its own.
-        let angles = if physical == 2 { [motion.angles[2], 0.0, 0.0] } else { motion.angles };
-        let radians = super::nodes::units(["Null", "Null", "Null", "Null", "Radian"]);
-        let angle = singles("RotationAngle", &angles[..physical]).with_children([
-            word("DataClass", "Dimensional"),
-            radians,
-            exponents([0, 0, 0, 0, 1]),
-        ]);
-        property_node(Node::new("Periodic", "Periodic_t").with_children([
-            singles("RotationCenter", &motion.centre[..physical]),
-            angle,
-            singles("Translation", &motion.translation[..physical]),
-        ]))
-    });
+    let periodic = periodicity.map(|motion| periodic_node(motion, physical));
     Node::new(name, "GridConnectivity1to1_t")
         .with_text(donor)
         .with_children([
@@ -202,4 +192,21 @@ pub(crate) fn connection_node(
             index_range("PointRangeDonor", join.donor, dimension),
         ])
         .with_children(periodic)
+}
+
+/// The property of a periodic connection, in a space with so many directions.
+pub(crate) fn periodic_node(motion: &Periodicity, physical: usize) -> Node {
+    // A plane has one rotation, and the standard gives it no place of its own.
+    let angles = if physical == 2 { [motion.angles[2], 0.0, 0.0] } else { motion.angles };
+    let radians = super::nodes::units(["Null", "Null", "Null", "Null", "Radian"]);
+    let angle = singles("RotationAngle", &angles[..physical]).with_children([
+        word("DataClass", "Dimensional"),
+        radians,
+        exponents([0, 0, 0, 0, 1]),
+    ]);
+    property_node(Node::new("Periodic", "Periodic_t").with_children([
+        singles("RotationCenter", &motion.centre[..physical]),
+        angle,
+        singles("Translation", &motion.translation[..physical]),
+    ]))
 }

@@ -17,19 +17,18 @@ use super::setup::Gas;
 
 impl Gas {
     pub(crate) fn temperature(&self, sample: &Sample) -> f64 {
-        sample.pressure / (sample.density * self.constant)
+        (sample.pressure + self.stiffening) / (sample.density * self.constant)
     }
 
     /// In a frame that moves with `frame`.
     pub(crate) fn mach(&self, sample: &Sample, frame: Point) -> f64 {
-        (sample.momentum / sample.density - frame).norm()
-            / (self.gamma * sample.pressure / sample.density).sqrt()
+        (sample.momentum / sample.density - frame).norm() / self.sound(self.temperature(sample))
     }
 
     /// Absolute total pressure and temperature.
     pub(crate) fn totals(&self, sample: &Sample) -> [f64; 2] {
         let ratio = self.heating(self.mach(sample, Point::zeros()));
-        [sample.pressure * self.isentropic(ratio), self.temperature(sample) * ratio]
+        [self.compressed(sample.pressure, ratio), self.temperature(sample) * ratio]
     }
 }
 
@@ -86,7 +85,11 @@ impl Field {
         // Without units, temperature is the square of the speed of sound, as in PLOT3D.
         let constant = if metres.is_some() { point.gas.constant } else { 1.0 / point.gas.gamma };
         Ok(Self {
-            gas: Gas { constant, ..point.gas },
+            gas: Gas {
+                constant,
+                stiffening: point.gas.stiffening / unit.size(units::PRESSURE),
+                ..point.gas
+            },
             metres,
             frame_speed: point.rate * point.metres / unit.velocity,
             arrays: all.into_iter().zip(sizes).map(in_unit).collect(),

@@ -25,6 +25,7 @@ const STREAM: [&str; 7] = [
     "DirectionZ",
     "ReynoldsPerGridUnit",
 ];
+const STIFFENING: &str = "StiffeningPascals";
 const EXIT: &str = "ExitPascals";
 const KEY: &str = "SetupKey";
 
@@ -131,7 +132,8 @@ impl SolvedAt {
         point.rate = kept.number_at(RATE)?.unwrap_or(point.rate);
 
         if let Some(&[gamma, constant, prandtl]) = row(&GAS)?.as_deref() {
-            point.gas = Gas { gamma, constant, prandtl, ..point.gas };
+            let stiffening = kept.number_at(STIFFENING)?.unwrap_or(0.0);
+            point.gas = Gas { gamma, constant, stiffening, prandtl, ..point.gas };
         }
         if let Some(&[total_pressure, total_temperature, mach, x, y, z, reynolds]) =
             row(&STREAM)?.as_deref()
@@ -179,7 +181,8 @@ impl SolvedAt {
 }
 
 fn gas_values(gas: &Gas) -> impl Iterator<Item = (&'static str, f64)> + use<> {
-    GAS.into_iter().zip([gas.gamma, gas.constant, gas.prandtl])
+    let stiffening = gas.is_liquid().then_some((STIFFENING, gas.stiffening));
+    GAS.into_iter().zip([gas.gamma, gas.constant, gas.prandtl]).chain(stiffening)
 }
 
 /// The model and each boundary's mean values in SI, for people.
@@ -234,7 +237,9 @@ pub(super) fn keep_earlier_points(root: &mut Node, old: &Setup, new: &Setup) {
     {
         let rate = (before.rate() != 0.0 && before.rate() != after.rate())
             .then_some((RATE, before.rate()));
-        let gas = gas_values(&old.gas).filter(|_| is_foreign && was_stated && is_other_gas);
+        let gas = gas_values(&old.gas).filter(|_| {
+            is_foreign && was_stated && is_other_gas || new.gas.is_liquid() && !old.gas.is_liquid()
+        });
         let values: Vec<(&str, f64)> = rate.into_iter().chain(gas).collect();
         let names: Vec<String> = solution::nodes_of(zone)
             .filter(|_| !values.is_empty())
@@ -242,7 +247,11 @@ pub(super) fn keep_earlier_points(root: &mut Node, old: &Setup, new: &Setup) {
             .collect();
         for solution in zone.children.iter_mut().filter(|own| names.contains(&own.name)) {
             let mut kept = solution.get(NODE).cloned().unwrap_or_else(|| table::numbers(NODE, []));
-            let lacking = values.iter().filter(|(name, _)| kept.get(name).is_none());
+            // A gas is noted whole or not at all.
+            let has_gas = kept.get(GAS[0]).is_some();
+            let lacking = values
+                .iter()
+                .filter(|(name, _)| kept.get(name).is_none() && (*name == RATE || !has_gas));
             let lacking: Vec<Node> = lacking.map(|(name, value)| reals(name, &[*value])).collect();
             kept.children.extend(lacking);
             solution.put(kept);

@@ -127,7 +127,7 @@ impl Flow<'_> {
                     (self.required("Pressure")?, self.required("Temperature")?);
                 let unit = if pressure.is_scaled { 1.0 } else { self.point.unscaled.density };
                 Some(pressure.alike(unit, temperature.is_scaled, |at| {
-                    pressure.at(at) / (gas.constant * temperature.at(at))
+                    gas.density(pressure.at(at), temperature.at(at))
                 }))
             }
             "MomentumX" | "MomentumY" | "MomentumZ" => {
@@ -140,7 +140,7 @@ impl Flow<'_> {
                 let (pressure, density, momentum) =
                     (self.required("Pressure")?, self.required("Density")?, self.momentum()?);
                 let energy = |at| {
-                    pressure.at(at) / (gas.gamma - 1.0)
+                    gas.internal_energy(pressure.at(at))
                         + 0.5 * vector(&momentum, at).norm_squared() / density.at(at)
                 };
                 Some(pressure.alike(pressure.to_si, density.is_scaled, energy))
@@ -156,7 +156,7 @@ impl Flow<'_> {
             let unit =
                 if density.is_scaled { 1.0 } else { self.point.unscaled.size(units::PRESSURE) };
             return Ok(density.alike(unit, temperature.is_scaled, |at| {
-                density.at(at) * gas.constant * temperature.at(at)
+                gas.pressure(density.at(at), temperature.at(at))
             }));
         };
         let (energy, momentum) = (self.required(name)?, self.momentum()?);
@@ -168,7 +168,7 @@ impl Flow<'_> {
                 * ((vector(&momentum, at) / density.at(at) - frame).norm_squared() - lacking)
         };
         Ok(energy.alike(energy.to_si, density.is_scaled, |at| {
-            (gas.gamma - 1.0) * (energy.at(at) - kinetic(at))
+            gas.pressure_of_energy(energy.at(at) - kinetic(at))
         }))
     }
 

@@ -120,6 +120,8 @@ pub(crate) fn powers(name: &str) -> Option<Powers> {
         "RigidVelocity" | "GridVelocityX" | "GridVelocityY" | "GridVelocityZ" => VELOCITY,
         "SutherlandLawConstant" => [0, 0, 0, 1, 0],
         "MassFlow" | "AnnulusMassFlow" => [1, 0, -1, 0, 0],
+        "BleedMassFlux" => MASS_FLUX,
+        "StiffeningPressure" => PRESSURE,
         "NormalHeatFlux" => [1, 0, -3, 0, 0],
         _ if starts(&["VelocityUnit"]) => return None,
         _ if starts(&["VelocityAngle", "Angleof"]) => ANGLE,

@@ -41,34 +41,32 @@ pub(super) fn alone_or_together<T>(
 }
 
 /// `work` gets the first rank's editor, a way to read the case, and the team.
-/// Only the first rank locks and writes the case, and only it gets the result. A failure ends all ranks.
+/// Only the first rank locks and writes the case, and only it gets the result. After a failure all ranks
+/// leave together, and the first of those that failed gets the error, so that it is told once.
 #[cfg(feature = "mpi")]
 fn together<T>(
     case: &Path,
     output: &Output,
     work: impl FnOnce(Option<&mut Editor>, &dyn Fn() -> Result<Case>, &dyn Team) -> Result<T>,
 ) -> Result<Option<(Editor, T)>> {
-    use crate::flow::cluster::Cluster;
+    use crate::flow::cluster::{Cluster, Ranks};
 
-    let cluster = Cluster::join().ok_or_else(|| {
+    let _cluster = Cluster::join().ok_or_else(|| {
         crate::Error::usage("MPI was started before", "start the program once for each rank")
     })?;
-    let team = cluster.ranks();
+    let team = &Ranks::default();
     let attempt = || {
         let mut editor = (team.rank() == 0).then(|| output.edit(case)).transpose()?;
         // Under the first rank's lock, all open the same file.
-        team.max(&mut [0.0]);
+        team.confirm()?;
         let done = work(editor.as_mut(), &|| output.open(case)?.upgraded(), team);
         Ok(editor.zip(Some(done.map_err(|error| error.in_file(case))?)))
     };
-    attempt().inspect_err(|error| {
-        // An error that all ranks share is told once, by the first. mpirun takes seconds to end the rest.
-        if team.rank() > 0 {
-            std::thread::sleep(std::time::Duration::from_secs(10));
-        }
-        output.error(error);
-        cluster.abort(super::Outcome::of(error) as i32)
-    })
+    let done = attempt();
+    match team.first_failure(done.is_err()) {
+        Some(first) if first != team.rank() => Ok(None),
+        _ => done,
+    }
 }
 
 #[cfg(not(feature = "mpi"))]

@@ -10,8 +10,10 @@ use crate::{Notice, Result};
 const EXAMPLES: &str = "Settings:
   rpm=9500  2.rpm=0  blades=22    The rotors' speed; a row's, counted from the inlet; the blade count
   exit_pressure=110kPa            Also mass_flow, inlet_total_pressure, inlet_total_temperature, inlet_swirl
-  mach=0.8  alpha=1.25            The free stream; also reynolds
-  gas=co2  model=laminar          Also gamma, gas_constant, viscosity
+  mach=0.8  alpha=1.25            The free stream; also speed, reynolds
+  gas=water  model=laminar        Also gamma, gas_constant, viscosity
+  1:jmax.bleed=0.5kg/s            Through a wall; also injection, injection_temperature
+  non_reflecting=yes              Of inlets, exits and mixing planes; also body_force, axisymmetric
   tip_gap=0.4mm                   The blade's gap, and its grid's
   PREF=2116.2  'RPM(2)=9500'      An ADPAC input keyword
   1:imin=inlet  '*:jmax=wall'     A type for a face: wall, slip, symmetry, inlet, exit,

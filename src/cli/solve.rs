@@ -190,6 +190,7 @@ fn as_json(solved: &SolvedFlow) -> serde_json::Value {
         "mass_flow_kg_s": solved.last.mass_flows[0],
         "exit_mass_flow_kg_s": solved.last.mass_flows[1],
         "mixing_plane_mass_flows_kg_s": solved.mixing_flows,
+        "added_mass_flow_kg_s": solved.added_flow,
         "pressure_ratio": solved.pressure_ratio,
         "adiabatic_efficiency": solved.adiabatic_efficiency,
         "polytropic_efficiency": solved.polytropic_efficiency,
@@ -200,6 +201,7 @@ fn as_json(solved: &SolvedFlow) -> serde_json::Value {
         "torque_n_m": solved.torque,
         "lift_coefficient": solved.lift_and_drag.map(|both| both[0]),
         "drag_coefficient": solved.lift_and_drag.map(|both| both[1]),
+        "moment_coefficient": solved.moment_coefficient,
         "precision": if solved.double_precision { "double" } else { "single" },
         "ns_per_cell_cycle": nanoseconds(solved),
         "warnings": solved.warnings,
@@ -219,6 +221,11 @@ fn for_people(solved: &SolvedFlow, system: UnitSystem) -> String {
         ("mass flow in", flow(solved.last.mass_flows[0])),
         ("mass flow out", flow(solved.last.mass_flows[1])),
         (
+            if solved.added_flow < 0.0 { "mass flow bled" } else { "mass flow added" },
+            (solved.added_flow != 0.0)
+                .then(|| system.show(solved.added_flow.abs(), Quantity::MassFlow)),
+        ),
+        (
             "pressure ratio",
             solved.pressure_ratio.filter(|_| solved.lift_and_drag.is_none()).map(figure),
         ),
@@ -235,6 +242,7 @@ fn for_people(solved: &SolvedFlow, system: UnitSystem) -> String {
         ),
         ("lift coefficient", solved.lift_and_drag.map(|both| figure(both[0]))),
         ("drag coefficient", solved.lift_and_drag.map(|both| figure(both[1]))),
+        ("moment coefficient", solved.moment_coefficient.map(figure)),
         (
             "force on the walls",
             Some(solved.force.map(|part| system.show(part, Quantity::Force)).join(", ")),

@@ -56,7 +56,7 @@ pub(super) fn names(kind: Kind, ending: Option<&str>, count: usize, flat: bool) 
         (Kind::Q, ..) => conserved().collect(),
         (Kind::OverflowQ, ..) => conserved().chain(["SpecificHeatRatio"]).collect(),
         (Kind::Restart, ..) => conserved().chain(["Pressure"]).collect(),
-        (Kind::BodyForce, ..) => vec!["BFR", "BFRU", "BFRV", "BFRW", "BFRE", "BL"],
+        (Kind::BodyForce, ..) => crate::case::setup::BODY_FORCE_ARRAYS.into(),
     };
     let further = if known.is_empty() { "Function" } else { "Q" };
     let name = |index: usize| {

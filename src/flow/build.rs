@@ -1,8 +1,4 @@
-//! Builds this rank's pieces on every level.
-
-use std::collections::BTreeSet;
-
-use rayon::prelude::*;
+//! Makes this rank's pieces on every level, and gives them the metrics of a grid.
 
 use super::boundary::{self, Boundaries};
 use super::halo::{Exchanged, Halo};
@@ -10,99 +6,120 @@ use super::hierarchy::{Share, Topology};
 use super::level::Level;
 use super::metrics::{self, Points};
 use super::piece::{Layout, Piece};
-use super::problem::{Condition, Model, PatchKind, Problem};
+use super::plan::Geometry;
+use super::problem::Problem;
 use super::simd::Real;
 use super::slot::{self, Slots};
 use super::team::Team;
 use super::transfer::Children;
-use super::turbulence::baldwin_lomax::Owners;
-use super::turbulence::distance::{Tile, Walls};
-use super::{Cell, Fault};
-use crate::grid::{Coordinates, Periodicity, Point};
+use super::turbulence::walls;
+use super::{Cell, Fault, body_force};
 
-pub(super) struct Built<T> {
-    pub levels: Vec<Level<T>>,
-    /// For each level but the finest, how each piece lies in the finer one.
-    pub children: Vec<Vec<Children>>,
-    pub wall_faces: usize,
-}
-
-/// `grids` holds the points of this rank's shares.
-pub(super) fn build<T: Real>(
+/// The levels and, for each but the finest, how each piece lies in the finer one.
+pub(super) fn allocate<T: Real>(
     problem: &Problem,
     topologies: &[Topology],
     shares: &[Share],
-    grids: &[Coordinates],
-    team: &dyn Team,
-) -> Result<Built<T>, Fault> {
-    let mut built = Built { levels: vec![], children: vec![], wall_faces: 0 };
-    let own: Vec<usize> = (0..shares.len()).filter(|&at| shares[at].rank == team.rank()).collect();
-    for (depth, topology) in topologies.iter().enumerate() {
+    rank: usize,
+) -> (Vec<Level<T>>, Vec<Vec<Children>>) {
+    let level = |(depth, topology): (usize, &Topology)| {
         let layout = |share: &Share| {
             let flat = problem.blocks[share.block].flat;
             Layout::new::<T>(topology.own_range(share.block, share.range), share.range, flat)
         };
         let layouts: Vec<Layout> = shares.iter().map(layout).collect();
-        let points = |(&at, finest): (&usize, _)| {
-            Points::new(
-                finest,
-                shares[at].range.start,
-                &topology.lines[shares[at].block],
-                &layouts[at],
-            )
-        };
-        let points: Vec<Points> = own.iter().zip(grids).map(points).collect();
         let slots = Slots::new(problem, depth == 0);
-        let piece = |&at: &usize| {
-            Piece::new(
-                shares[at].block,
-                &topology.blocks[shares[at].block],
-                layouts[at],
-                slots.clone(),
-            )
+        let own = shares.iter().zip(&layouts).filter(|(share, _)| share.rank == rank);
+        let piece = |(share, &layout): (&Share, _)| {
+            Piece::new(share.block, &topology.blocks[share.block], layout, slots.clone())
         };
-        let mut pieces: Vec<Piece<T>> = own.iter().map(piece).collect();
-        if let Some(finer) = built.levels.last() {
-            let children = |(coarse, fine): (&Piece<T>, &Piece<T>)| {
-                let children = Children::new(
-                    [&coarse.layout, &fine.layout],
-                    [depth, depth - 1].map(|depth| &topologies[depth].lines[coarse.block]),
-                );
-                metrics::agglomerate(coarse, fine, &children);
-                children
-            };
-            built.children.push(pieces.iter().zip(&finer.pieces).map(children).collect());
-        } else {
-            let inverted = pieces
-                .iter()
-                .zip(&points)
-                .filter_map(|(piece, points)| Some((piece.block, metrics::measure(piece, points)?)))
-                .min();
-            if let Some(cell) = first_of_all(inverted, team) {
-                return Err(Fault::Inverted(cell));
+        Level::new(own.map(piece).collect(), Halo::new(topology, shares, &layouts, rank), &slots)
+    };
+    let levels: Vec<Level<T>> = topologies.iter().enumerate().map(level).collect();
+    let children = |depth: usize| {
+        let within = |(coarse, fine): (&Piece<T>, &Piece<T>)| {
+            let lines = [depth, depth - 1].map(|depth| &topologies[depth].lines[coarse.block]);
+            Children::new([&coarse.layout, &fine.layout], lines)
+        };
+        levels[depth].pieces.iter().zip(&levels[depth - 1].pieces).map(within).collect()
+    };
+    let children = (1..levels.len()).map(children).collect();
+    (levels, children)
+}
+
+/// Computes all that follows from the points of this rank's pieces, and leaves the flow as it is.
+/// It gives the number of no-slip faces, where the model needs them.
+pub(super) fn measure<T: Real>(
+    (levels, children): (&mut [Level<T>], &[Vec<Children>]),
+    problem: &Problem,
+    topologies: &[Topology],
+    geometry: &[Geometry],
+    team: &dyn Team,
+) -> Result<usize, Fault> {
+    let origins: Vec<_> = levels[0].pieces.iter().map(|piece| piece.layout.range.start).collect();
+    let mut wall_faces = 0;
+    for (depth, topology) in topologies.iter().enumerate() {
+        let (finer, rest) = levels.split_at_mut(depth);
+        let (level, finer) = (&mut rest[0], finer.last().map(|own| (own, &children[depth - 1])));
+        let points: Vec<Points> = (level.pieces.iter().zip(geometry).zip(&origins))
+            .map(|((piece, own), &origin)| {
+                Points::new(&own.points, origin, &topology.lines[piece.block], &piece.layout)
+            })
+            .collect();
+        match finer {
+            None => measure_finest(level, &points, geometry, problem, team)?,
+            Some((finer, children)) => {
+                for ((coarse, fine), children) in
+                    level.pieces.iter_mut().zip(&finer.pieces).zip(children)
+                {
+                    metrics::agglomerate(coarse, fine, children);
+                    coarse.mass_source = fine.mass_source;
+                }
             }
         }
-        pieces.iter().filter(|_| problem.is_axisymmetric).for_each(metrics::measure_hoops);
-        let mut halo = Halo::new(topology, shares, &layouts, team.rank());
-        halo.exchange(&pieces, Exchanged::Scalar(slot::VOLUME), team, false);
-        for (piece, points) in pieces.iter_mut().zip(&points) {
+        level.halo.exchange(&level.pieces, Exchanged::Scalar(slot::VOLUME), team, false);
+        for (piece, points) in level.pieces.iter_mut().zip(&points) {
             boundary::find_faces(piece, topology, problem, points);
         }
-        let boundaries = Boundaries::new(&mut pieces, &points, problem, team);
-        for piece in pieces.iter().filter(|_| problem.model.is_turbulent()) {
-            piece.view().fill(slot::WALL_DISTANCE, 1.0);
+        level.boundaries = Boundaries::new(&mut level.pieces, &points, problem, team);
+        if let Some(fault) = level.boundaries.abutments.unjoined().filter(|_| depth == 0) {
+            return Err(fault);
         }
-        let mut level = Level::new(pieces, halo, boundaries, slots.correction);
-        match (built.levels.last(), built.children.last()) {
-            _ if !problem.model.is_turbulent() => {}
-            (Some(finer), Some(children)) => {
-                inherit_walls(&mut level, finer, children, &points, problem)
+        level.forget_implicit();
+        level.owners.clear();
+        if problem.model.is_turbulent() {
+            level.pieces.iter().for_each(|piece| piece.view().fill(slot::WALL_DISTANCE, 1.0));
+            match finer {
+                Some((finer, children)) => walls::inherit(level, finer, children, &points, problem),
+                None => wall_faces = walls::measure(level, &points, problem, team),
             }
-            _ => built.wall_faces = measure_walls(&mut level, &points, problem, team),
         }
-        built.levels.push(level);
     }
-    Ok(built)
+    Ok(wall_faces)
+}
+
+fn measure_finest<T: Real>(
+    level: &mut Level<T>,
+    points: &[Points],
+    geometry: &[Geometry],
+    problem: &Problem,
+    team: &dyn Team,
+) -> Result<(), Fault> {
+    let inverted = (level.pieces.iter().zip(points))
+        .filter_map(|(piece, points)| Some((piece.block, metrics::measure(piece, points)?)))
+        .min();
+    if let Some(cell) = first_of_all(inverted, team) {
+        return Err(Fault::Inverted(cell));
+    }
+    level.pieces.iter().filter(|_| problem.is_axisymmetric).for_each(metrics::measure_hoops);
+    if problem.has_body_force {
+        for ((piece, points), own) in level.pieces.iter_mut().zip(points).zip(geometry) {
+            body_force::put(piece, points, own.body_force.as_ref());
+        }
+        level.halo.exchange(&level.pieces, Exchanged::Scalar(body_force::OPEN), team, false);
+        level.pieces.iter().for_each(body_force::block);
+    }
+    Ok(())
 }
 
 /// The first of the cells that the ranks name.
@@ -113,151 +130,4 @@ pub(super) fn first_of_all(own: Option<Cell>, team: &dyn Team) -> Option<Cell> {
         .chunks(4)
         .map(|cell| (cell[0] as usize, [1, 2, 3].map(|at| cell[at] as usize)))
         .min()
-}
-
-/// Gives each cell its wall distance, and says how many wall faces there are.
-fn measure_walls<T: Real>(
-    level: &mut Level<T>,
-    points: &[Points],
-    problem: &Problem,
-    team: &dyn Team,
-) -> usize {
-    const NUMBERS: usize = 13;
-    let mut numbers = vec![];
-    for (piece, points) in level.pieces.iter().zip(points) {
-        for face in piece
-            .faces
-            .iter()
-            .filter(|face| matches!(problem.conditions[face.condition], Condition::Wall { .. }))
-        {
-            let own = piece
-                .layout
-                .axes
-                .map(|axis| face.place.1[axis.index()] - piece.layout.range.start[axis.index()]);
-            numbers.push(piece.block as f64);
-            numbers.extend(points.face(face.direction, own).iter().flatten());
-        }
-    }
-    let (numbers, images) = (team.gather(numbers), images(problem));
-    let mut tiles = vec![];
-    for (id, numbers) in (0..).zip(numbers.chunks(NUMBERS)) {
-        let corners = [1, 4, 7, 10].map(|at| Point::from_column_slice(&numbers[at..at + 3]));
-        tiles.push(Tile { corners, id });
-        tiles.extend(
-            images[numbers[0] as usize]
-                .iter()
-                .map(|motion| Tile { corners: corners.map(motion.mover()), id }),
-        );
-    }
-    let (walls, wall_faces) = (Walls::new(tiles), numbers.len() / NUMBERS);
-    let (onwards, is_algebraic) = (
-        Point::from_column_slice(&problem.start.0[1..4]),
-        matches!(problem.model, Model::BaldwinLomax(_)),
-    );
-    for (piece, points) in level.pieces.iter().zip(points) {
-        let layout = piece.layout;
-        let mut ids = vec![0; layout.len];
-        ids[layout.row(0, 0)..]
-            .par_chunks_mut(layout.stride[2])
-            .take(layout.cells[2])
-            .enumerate()
-            .for_each(|(k, ids)| {
-                let mut hint = 0;
-                for cell in (0..layout.cells[1]).flat_map(|j| {
-                    (0..layout.cells[0])
-                        .map(move |i| [if j % 2 == 0 { i } else { layout.cells[0] - 1 - i }, j, k])
-                }) {
-                    // Without a wall, nothing destroys turbulence.
-                    let (distance, id) = walls.as_ref().map_or((1e9, 0), |walls| {
-                        let centre = points.centre(cell);
-                        let (distance, id) = walls.nearest(centre, &mut hint);
-                        let is_laminar = is_algebraic && walls.is_ahead(centre, hint, onwards);
-                        (distance, if is_laminar { wall_faces as u32 } else { id })
-                    });
-                    piece.view().set(slot::WALL_DISTANCE, layout.at(cell), distance.max(1e-15));
-                    ids[layout.at(cell) - layout.row(0, k)] = id;
-                }
-            });
-        // A warped wall face can lie further from its flat stand-in than its thin cell is high.
-        for face in piece
-            .faces
-            .iter()
-            .filter(|face| matches!(problem.conditions[face.condition], Condition::Wall { .. }))
-        {
-            let distance = piece.view().get(slot::WALL_DISTANCE, face.cells[0]);
-            piece.view().set(slot::WALL_DISTANCE, face.cells[0], distance.min(face.height));
-        }
-        level.owners.extend(owners(piece, points, ids, problem));
-    }
-    wall_faces
-}
-
-fn inherit_walls<T: Real>(
-    level: &mut Level<T>,
-    finer: &Level<T>,
-    children: &[Children],
-    points: &[Points],
-    problem: &Problem,
-) {
-    for (number, piece) in level.pieces.iter().enumerate() {
-        let (fine, mut ids) = (&finer.pieces[number], vec![0; piece.layout.len]);
-        for (at, cell) in piece.layout.each_cell() {
-            let inside = || children[number].of(cell, None).map(|child| fine.layout.at(child));
-            let moment: f64 = inside()
-                .map(|at| {
-                    fine.view().get(slot::WALL_DISTANCE, at) * fine.view().get(slot::VOLUME, at)
-                })
-                .sum();
-            piece.view().set(slot::WALL_DISTANCE, at, moment / piece.view().get(slot::VOLUME, at));
-            ids[at] = finer
-                .owners
-                .get(number)
-                .zip(inside().next())
-                .map_or(0, |(owners, child)| owners[child]);
-        }
-        level.owners.extend(owners(piece, &points[number], ids, problem));
-    }
-}
-
-fn owners<T: Real>(
-    piece: &Piece<T>,
-    points: &Points,
-    ids: Vec<u32>,
-    problem: &Problem,
-) -> Option<Owners> {
-    for (at, cell) in piece.layout.each_cell().filter(|_| piece.rate != 0.0) {
-        let centre = points.centre(cell) * piece.rate;
-        piece.view().sets(slot::FRAME, at, &[-centre.z, centre.y]);
-    }
-    matches!(problem.model, Model::BaldwinLomax(_)).then_some(ids)
-}
-
-/// For each block, the periodic motions of all the blocks that it is joined to.
-fn images(problem: &Problem) -> Vec<Vec<Periodicity>> {
-    let mut images: Vec<Option<Vec<Periodicity>>> = vec![None; problem.blocks.len()];
-    for first in 0..images.len() {
-        let (mut row, mut pending, mut motions) = (BTreeSet::new(), vec![first], vec![]);
-        while let Some(block) = pending.pop() {
-            for patch in problem.blocks[block]
-                .patches
-                .iter()
-                .filter(|_| images[block].is_none())
-                .filter(|_| !row.contains(&block))
-            {
-                let PatchKind::Join { donor, motion, .. } = &patch.kind else { continue };
-                let is_new = |motion: &Periodicity| {
-                    let probe = Point::new(1.0, 2.0, 3.0);
-                    let moved = motion.mover()(probe);
-                    motions.iter().all(|known: &Periodicity| {
-                        (known.mover()(probe) - moved).norm() > 1e-3 * (moved - probe).norm()
-                    })
-                };
-                motions.extend(motion.filter(is_new));
-                pending.push(*donor);
-            }
-            row.insert(block);
-        }
-        row.into_iter().for_each(|block| _ = images[block].get_or_insert_with(|| motions.clone()));
-    }
-    images.into_iter().flatten().collect()
 }

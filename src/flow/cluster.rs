@@ -1,5 +1,7 @@
 //! The ranks of an MPI job as a [`Team`].
 
+use std::sync::OnceLock;
+
 use mpi::collective::SystemOperation;
 use mpi::datatype::PartitionMut;
 use mpi::environment::Universe;
@@ -13,7 +15,11 @@ use super::team::{Parcel, Team};
 pub(crate) struct Cluster(#[expect(dead_code, reason = "it is held for its drop")] Universe);
 
 /// The job's ranks, for any one thread at a time.
-pub(crate) struct Ranks;
+#[derive(Default)]
+pub(crate) struct Ranks {
+    /// Once all know it, the first of the ranks that failed.
+    failed: OnceLock<usize>,
+}
 
 impl Cluster {
     /// `None` if MPI was started before.
@@ -21,18 +27,22 @@ impl Cluster {
         mpi::initialize_with_threading(mpi::Threading::Serialized)
             .map(|(universe, _)| Self(universe))
     }
-
-    pub(crate) fn ranks(&self) -> &Ranks {
-        &Ranks
-    }
-
-    /// Ends every rank.
-    pub(crate) fn abort(&self, code: i32) -> ! {
-        SimpleCommunicator::world().abort(code)
-    }
 }
 
 impl Ranks {
+    /// The first rank that has failed, on which all agree. Each asks at the end of its work, and meets
+    /// the others there or in [`Team::confirm`].
+    pub(crate) fn first_failure(&self, has_failed: bool) -> Option<usize> {
+        if self.failed.get().is_none() {
+            let mut from_last = [if has_failed { self.size() - self.rank() } else { 0 } as f64];
+            self.max(&mut from_last);
+            if from_last[0] > 0.0 {
+                self.failed.get_or_init(|| self.size() - from_last[0] as usize);
+            }
+        }
+        self.failed.get().copied()
+    }
+
     fn reduce(values: &mut [f64], operation: SystemOperation) {
         let world = SimpleCommunicator::world();
         // In pieces, so that the copy that MPI needs fits on the stack.
@@ -94,6 +104,15 @@ impl Team for Ranks {
             &mut PartitionMut::new(&mut all[..], counts, starts),
         );
         all
+    }
+
+    fn confirm(&self) -> crate::Result<()> {
+        match self.first_failure(false) {
+            Some(rank) => {
+                Err(crate::Error::invalid(format!("rank {rank} has failed"), "see its message"))
+            }
+            None => Ok(()),
+        }
     }
 
     /// Posts every transfer before it waits for any, each in a frame of its own, so that nothing is allocated.

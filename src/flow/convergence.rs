@@ -12,7 +12,7 @@ const BALANCE: f64 = 2e-4;
 const FALL: f64 = 1e-2;
 /// However rough the start was, figures that stand still above this residual are only stuck.
 const LARGEST_RESIDUAL: f64 = 3e-4;
-const LEAST_WINDOW: usize = 40;
+pub(super) const LEAST_WINDOW: usize = 40;
 /// The cycles in each of the two stretches that show a limit cycle.
 const LEAST_CIRCLING: usize = 80;
 /// The multiples of the bounds by which its means may drift, and by which it may stray from them.
@@ -41,12 +41,12 @@ fn watched(readings: &Readings) -> [Point; 6] {
 
 /// By how much each watched figure may vary.
 fn bounds(last: &Readings) -> [f64; 6] {
-    let [inflow, outflow, pressure, temperature, pressing, rubbing] =
+    let [inflow, outflow, pressure, temperature, pressing, friction] =
         watched(last).map(|figure| figure.norm());
     let flow = FLOW * inflow.max(outflow);
     // The rise in temperature is the measure of efficiency, where there is any to speak of.
     let heating = 2.0 * FLOW * (temperature - 1.0).abs().max(0.1);
-    let forces = [pressing + 10.0 * rubbing, 3.0 * rubbing].map(|force| FORCE * force);
+    let forces = [pressing + 10.0 * friction, 3.0 * friction].map(|force| FORCE * force);
     [flow, flow, FLOW * pressure, heating, forces[0], forces[1]]
 }
 
@@ -58,12 +58,17 @@ fn distance(one: [Point; 6], other: [Point; 6], bounds: [f64; 6]) -> f64 {
 
 fn is_balanced(last: &Readings, looseness: f64) -> bool {
     let [inflow, outflow] = [last.inlet.mass_flow, last.exit.mass_flow];
-    (inflow - outflow).abs() <= looseness * BALANCE * inflow.abs().max(outflow.abs())
+    let through = inflow.abs().max(outflow.abs()).max(last.added_flow.abs());
+    (inflow + last.added_flow - outflow).abs() <= looseness * BALANCE * through
+}
+
+fn circling_window(history: &[Readings]) -> usize {
+    (history.len() / 5).max(LEAST_CIRCLING)
 }
 
 /// Whether the figures circle closely round steady means, and come no closer to them.
 fn is_circling(history: &[Readings]) -> bool {
-    let window = (history.len() / 5).max(LEAST_CIRCLING);
+    let window = circling_window(history);
     let (Some(start), Some(last)) = (history.len().checked_sub(2 * window), history.last()) else {
         return false;
     };
@@ -80,17 +85,14 @@ fn is_circling(history: &[Readings]) -> bool {
         && (0.85..1.15).contains(&(swing / swing_before))
 }
 
-/// The stretch of a finished run over which its figures swing round their means.
-pub(crate) type Swings<'a> = &'a [Readings];
-
-/// `None` unless the run is steady only in the mean.
-pub(crate) fn swings(history: &[Readings]) -> Option<Swings<'_>> {
+/// The stretch over which a run's figures swing round their means, if it is steady only in those.
+pub(crate) fn swings(history: &[Readings]) -> Option<&[Readings]> {
     (!is_steady(history, 1.0) && is_circling(history))
-        .then(|| &history[history.len() - (history.len() / 5).max(LEAST_CIRCLING)..])
+        .then(|| &history[history.len() - circling_window(history)..])
 }
 
 /// `peak` is the largest residual since the cold start, and `noise` the precision's rounding.
-pub(super) fn has_converged(history: &[Readings], peak: f64, noise: f64) -> bool {
+pub(super) fn has_converged(history: &[Readings], peak: f64, noise: f64, may_circle: bool) -> bool {
     let Some(last) = history.last() else { return false };
     let residual = last.residual[0];
     // Without walls the figures say little, and the residual must speak for itself.
@@ -98,18 +100,9 @@ pub(super) fn has_converged(history: &[Readings], peak: f64, noise: f64) -> bool
     let at_rounding = history.iter().all(|old| old.residual[0] <= 10.0 * noise);
     let goal = (peak * if has_loads { FALL } else { FALL * FALL }).min(LARGEST_RESIDUAL);
     let fallen = residual <= goal.max(30.0 * noise);
-    let steady = is_steady(history, 1.0) || is_balanced(last, 1.0) && is_circling(history);
+    let steady =
+        is_steady(history, 1.0) || may_circle && is_balanced(last, 1.0) && is_circling(history);
     (at_rounding && history.len() >= LEAST_WINDOW) || (fallen && steady)
-}
-
-/// Whether the residual has stopped falling, while it keeps rising and sinking.
-pub(super) fn has_stalled(history: &[Readings]) -> bool {
-    let Some(recent) = history.last_chunk::<{ 2 * LEAST_WINDOW }>() else { return false };
-    let [before, now] = [0, LEAST_WINDOW].map(|start| {
-        recent[start..][..LEAST_WINDOW].iter().map(|old| old.residual[0]).sum::<f64>()
-    });
-    let rises = recent.windows(2).filter(|pair| pair[1].residual[0] > pair[0].residual[0]).count();
-    now > 0.9 * before && (LEAST_WINDOW / 2..3 * LEAST_WINDOW / 2).contains(&rises)
 }
 
 /// Whether one end of a machine has passed next to nothing of the flow that it once had, for so many cycles.
@@ -169,7 +162,7 @@ mod tests {
             ..Readings::default()
         };
         let history: Vec<Readings> = (0..1000).map(reading).collect();
-        (1..history.len()).find(|&end| has_converged(&history[..end], 1.0, 1e-16))
+        (1..history.len()).find(|&end| has_converged(&history[..end], 1.0, 1e-16, true))
     }
 
     #[test]

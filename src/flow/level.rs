@@ -15,10 +15,10 @@ use super::kernels::time_step::TimeStep;
 use super::kernels::viscous::{Gradients, Properties, Viscous};
 use super::kernels::{Phase, Work};
 
-use super::piece::{Layout, Piece};
+use super::piece::Piece;
 use super::problem::{Gas, Model, Problem};
 use super::simd::{Arrays, Kernel, Lanes, Real, Storage};
-use super::slot::{self, Correction};
+use super::slot::{self, Correction, Slots};
 use super::team::Team;
 use super::turbulence::baldwin_lomax::{self, Owners, Profiles};
 use super::turbulence::transport::{self, Transported};
@@ -38,6 +38,8 @@ const THINNEST: f64 = 0.02;
 const TURBULENCE_PACE: [f64; 2] = [6.0, 3.0];
 /// The implicit smoother's time step over the factored one's.
 const IMPLICIT_PACE: f64 = 10.0;
+/// The condition on steady waves is not well posed in time, and so must lag the flow (Giles).
+const WAVE_RELAXATION: f64 = 0.05;
 
 pub(super) struct Level<T> {
     pub pieces: Vec<Piece<T>>,
@@ -66,7 +68,6 @@ pub(super) struct Shared<'a, T> {
     pub is_implicit: bool,
     /// Whether steps advance the turbulence alone.
     pub is_flow_frozen: bool,
-
     /// One for each thread.
     pub scratch: Vec<Storage<T>>,
 }
@@ -92,9 +93,12 @@ pub(super) enum Over {
     Rows,
 }
 
-/// Room for what any phase keeps of one of these layouts.
-pub(super) fn scratch<T: Real>(layouts: impl Iterator<Item = Layout>) -> Vec<Storage<T>> {
-    let len = layouts
+/// Room for what any phase keeps of a piece.
+pub(super) fn scratch<T: Real>(levels: &[Level<T>]) -> Vec<Storage<T>> {
+    let len = levels
+        .iter()
+        .flat_map(|level| &level.pieces)
+        .map(|piece| piece.layout)
         .map(|layout| layout.stride[1] * (layout.cells[1].max(layout.cells[2]).max(STRIP) + 2))
         .max()
         .unwrap_or(0);
@@ -114,12 +118,7 @@ fn spans(length: usize, threads: f64) -> Vec<Span<usize>> {
 }
 
 impl<T: Real> Level<T> {
-    pub(super) fn new(
-        pieces: Vec<Piece<T>>,
-        halo: Halo,
-        boundaries: Boundaries,
-        correction: Option<Correction>,
-    ) -> Self {
+    pub(super) fn new(pieces: Vec<Piece<T>>, halo: Halo, slots: &Slots) -> Self {
         let count = |piece: &Piece<T>| piece.layout.cells.iter().product::<usize>();
         let (cells, threads) =
             (pieces.iter().map(count).sum::<usize>(), rayon::current_num_threads());
@@ -140,10 +139,10 @@ impl<T: Real> Level<T> {
         Self {
             pieces,
             halo,
-            boundaries,
+            boundaries: Boundaries::default(),
             norms,
             owners: vec![],
-            correction,
+            correction: slots.correction,
             implicit: None,
             tasks,
             in_parallel,
@@ -180,13 +179,16 @@ impl<T: Real> Level<T> {
 
     pub(super) fn exchange(&mut self, exchanged: Exchanged, shared: &Shared<T>) {
         self.halo.exchange(&self.pieces, exchanged, shared.team, self.in_parallel);
+        if let Exchanged::Scalar(array) = exchanged {
+            self.boundaries.abutments.fill_ghosts(&self.pieces, array, shared.team);
+        }
     }
 
     fn context<'a>(&self, role: Role, shared: &'a Shared<T>) -> Context<'a> {
         Context {
             problem: shared.problem,
             factors: &shared.factors,
-
+            flux: Self::flux(role, shared.problem),
             team: shared.team,
             extrapolate: role.is_solution(),
             in_parallel: self.in_parallel,
@@ -206,7 +208,15 @@ impl<T: Real> Level<T> {
         self.refresh(role, shared);
     }
 
-    fn flux(role: Role, problem: &Problem) -> Inviscid {
+    /// Moves the non-reflecting boundaries by a share of the way to what lets the steady waves out.
+    pub(super) fn pass_waves(&mut self, share: f64, role: Role, shared: &Shared<T>) {
+        let context = self.context(role, shared);
+        for rings in self.boundaries.rings.iter().filter(|_| role.is_solution()) {
+            rings.follow(&mut self.pieces, share, context);
+        }
+    }
+
+    pub(super) fn flux(role: Role, problem: &Problem) -> Inviscid {
         let ([second, fourth, coarse], Gas { gamma, sound_share, .. }) =
             (problem.scheme.dissipation, problem.gas);
         let first_order = Inviscid {
@@ -262,6 +272,7 @@ impl<T: Real> Level<T> {
                 .into_iter()
                 .for_each(|array| self.exchange(Exchanged::Scalar(array), shared));
         }
+        self.boundaries.abutments.apply_viscous(&mut self.pieces, context);
         self.run(
             Over::Planes,
             &Viscous { gas: *gas, thin: !role.is_solution(), forcing, is_axisymmetric, time_step },
@@ -290,7 +301,7 @@ impl<T: Real> Level<T> {
 
     fn advance_turbulence(&mut self, profiles: &mut Profiles, shared: &Shared<T>) {
         let is_factored = self.implicit.is_none();
-        let pace = TURBULENCE_PACE[usize::from(!is_factored)];
+        let pace = super::knob("TP", TURBULENCE_PACE[usize::from(!is_factored)]);
         match shared.problem.model {
             Model::SpalartAllmaras => {
                 self.run(Over::Planes, &spalart_allmaras::Propose { pace, is_factored }, shared);
@@ -325,18 +336,21 @@ impl<T: Real> Level<T> {
         let smoothing = scheme.smoothing.map(|strength| {
             BlockSmoothing(Smoothing {
                 floors: flux.floors,
-                strength: strength.map(|factor| factor * IMPLICIT),
+                strength: strength.map(|factor| factor * super::knob("IM", IMPLICIT)),
             })
         });
         if shared.is_implicit && self.implicit.is_none() {
-            self.implicit = Some(Implicit::new(&self.pieces, &self.halo));
+            self.implicit =
+                Some(Implicit::new(&self.pieces, &self.halo, &self.boundaries.abutments));
         }
-        let thinnest = smoothing.map(|_| THINNEST);
+        let thinnest = smoothing.map(|_| super::knob("TH", THINNEST));
         // Without smoothing, first-order dissipation halves the stable step.
         let is_second_order = matches!(role, Role::Solution { second_order: true, .. });
         let cfl =
             if smoothing.is_some() || is_second_order { shared.cfl } else { 0.5 * shared.cfl };
-        let cfl = if shared.is_implicit { cfl * IMPLICIT_PACE } else { cfl };
+        let cfl = if shared.is_implicit { cfl * super::knob("IP", IMPLICIT_PACE) } else { cfl };
+        let cfl =
+            cfl * if role.is_solution() { super::knob("CF", 1.0) } else { super::knob("CC", 1.0) };
         let viscous = *model != Model::Euler;
         self.freeze(role, Some(TimeStep { gas: *gas, cfl, viscous, thinnest }), shared);
         if let Role::Solution { update_turbulence: true, .. } = role {
@@ -345,6 +359,7 @@ impl<T: Real> Level<T> {
         if shared.is_flow_frozen {
             return self.refresh(role, shared);
         }
+        self.pass_waves(super::knob("WR", WAVE_RELAXATION), role, shared);
         if let Some(implicit) = &mut self.implicit {
             implicit.linearise(&self.pieces, shared.problem, flux);
         }
@@ -352,7 +367,9 @@ impl<T: Real> Level<T> {
         let weights: &[f64] = match (smoothing, role.is_solution(), scheme.five_stages) {
             (_, false, _) if shared.is_implicit => &[0.4242, 1.0],
             _ if shared.is_implicit => &[0.1918, 0.4929, 1.0],
+            (Some(_), false, _) if super::knob("SC", 3.0) == 2.0 => &[0.4242, 1.0],
             (Some(_), false, _) => &[0.1918, 0.4929, 1.0],
+            (Some(_), true, false) if super::knob("ST", 4.0) == 3.0 => &[0.1918, 0.4929, 1.0],
             (Some(_), true, false) => &[0.1084, 0.2602, 0.5052, 1.0],
             (Some(_), true, true) => &[0.0695, 0.1602, 0.2898, 0.506, 1.0],
             (None, _, false) => &[0.25, 1.0 / 3.0, 0.5, 1.0],

@@ -1,5 +1,6 @@
 //! Face areas and cell volumes: from the points on the finest level, and by summing on the others.
 
+use super::boundary::BoundaryFace;
 use super::piece::{Layout, Piece};
 use super::simd::Real;
 use super::slot;
@@ -47,6 +48,11 @@ impl<'a> Points<'a> {
             _ => [[i + 1, j, k], [i + 1, j + 1, k], [i, j + 1, k]],
         };
         [self.at([i, j, k]), self.at(b), self.at(c), self.at(d)]
+    }
+
+    /// The place in a piece of a boundary's face.
+    pub(super) fn place_of(layout: &Layout, face: &BoundaryFace) -> [usize; 3] {
+        layout.axes.map(|axis| face.place.1[axis.index()] - layout.range.start[axis.index()])
     }
 
     pub(super) fn centre(&self, [i, j, k]: [usize; 3]) -> Point {
@@ -135,16 +141,22 @@ pub(super) fn measure_hoops<T: Real>(piece: &Piece<T>) {
 
 /// Sums a finer piece's volumes and faces, which keeps every coarse cell closed and positive.
 pub(super) fn agglomerate<T: Real>(coarse: &Piece<T>, fine: &Piece<T>, children: &Children) {
+    let forces = coarse.slots.body_force.zip(fine.slots.body_force);
+    let mut summed = vec![(slot::VOLUME, slot::VOLUME)];
+    summed.extend((coarse.layout.directions < 3).then_some((slot::HOOP, slot::HOOP)));
+    if let Some((own, finer)) = forces {
+        summed.extend(own.gains.each().zip(finer.gains.each()));
+        summed.extend(own.blocked_area.each().zip(finer.blocked_area.each()));
+    }
     let (view, finer) = (coarse.view(), fine.view());
     for (at, cell) in coarse.layout.each_cell() {
-        view.set(
-            slot::VOLUME,
-            at,
-            children
-                .of(cell, None)
-                .map(|child| finer.get(slot::VOLUME, fine.layout.at(child)))
-                .sum(),
-        );
+        for &(to, from) in &summed {
+            view.set(
+                to,
+                at,
+                children.of(cell, None).map(|child| finer.get(from, fine.layout.at(child))).sum(),
+            );
+        }
     }
     for direction in 0..coarse.layout.directions {
         for cell in face_places(&coarse.layout, direction) {

@@ -1,42 +1,80 @@
 //! The levels together: the full-approximation cycle, and moving a solution between levels.
 
-use super::build::Built;
 use super::halo::Exchanged;
+use super::hierarchy::{Share, Topology};
 use super::kernels::damping::Damping;
 use super::level::{Combine, Level, Over, Role, Shared};
 use super::piece::Piece;
-use super::problem::Model;
+use super::plan::Geometry;
+use super::problem::{Model, Problem};
+use super::readings::{self, Readings};
 use super::simd::{Array, Real};
 use super::slot::{self, Correction};
+use super::team::Team;
 use super::transfer::{Children, Prolong, Restrict};
 use super::turbulence::baldwin_lomax::Profiles;
+use super::{Fault, build};
 
 const CORRECTION: Role = Role::Correction { forced: true };
 
 pub(super) struct Multigrid<'a, T> {
     pub levels: Vec<Level<T>>,
     pub shared: Shared<'a, T>,
+    /// The mass flow out through each condition, after the last iteration.
+    pub outflows: Vec<f64>,
     children: Vec<Vec<Children>>,
     profiles: Profiles,
 }
 
 impl<'a, T: Real> Multigrid<'a, T> {
-    pub(super) fn new(built: Built<T>, shared: Shared<'a, T>) -> Self {
-        let walls = if matches!(shared.problem.model, Model::BaldwinLomax(_)) {
-            built.wall_faces
-        } else {
-            0
+    /// It has no metrics until it is [measured](Self::measure), and no flow until it is filled.
+    pub(super) fn new(
+        problem: &'a Problem,
+        topologies: &[Topology],
+        shares: &[Share],
+        team: &'a dyn Team,
+    ) -> Self {
+        let (levels, children) = build::allocate(problem, topologies, shares, team.rank());
+        let shared = Shared {
+            problem,
+            team,
+            factors: vec![1.0; problem.conditions.len()],
+            cfl: problem.scheme.cfl,
+            is_implicit: false,
+            is_flow_frozen: false,
+            scratch: super::level::scratch(&levels),
         };
-        Self {
-            levels: built.levels,
-            shared,
-            children: built.children,
-            profiles: Profiles::new(walls),
-        }
+        let outflows = vec![0.0; problem.conditions.len()];
+        Self { levels, shared, outflows, children, profiles: Profiles::new(0) }
+    }
+
+    /// Takes new points for this rank's pieces, and keeps the flow. A level must then be [woken](Self::wake).
+    pub(super) fn measure(
+        &mut self,
+        topologies: &[Topology],
+        geometry: &[Geometry],
+    ) -> Result<(), Fault> {
+        let Shared { problem, team, .. } = self.shared;
+        let walls = build::measure(
+            (&mut self.levels, &self.children),
+            problem,
+            topologies,
+            geometry,
+            team,
+        )?;
+        self.profiles =
+            Profiles::new(if matches!(problem.model, Model::BaldwinLomax(_)) { walls } else { 0 });
+        Ok(())
+    }
+
+    /// One iteration in pseudo-time of the solution on a level. It neither ramps, steers nor saves.
+    pub(super) fn iterate(&mut self, depth: usize, role: Role, coarsest: usize) -> Readings {
+        self.cycle(depth, role, coarsest);
+        readings::take(&self.levels[depth], &self.shared, &mut self.outflows)
     }
 
     /// One cycle from a level down to the coarsest that the scheme uses.
-    pub(super) fn cycle(&mut self, depth: usize, role: Role, coarsest: usize) {
+    fn cycle(&mut self, depth: usize, role: Role, coarsest: usize) {
         let steps = if role == CORRECTION { self.shared.problem.scheme.coarse_steps } else { 1 };
         (0..steps).for_each(|_| self.levels[depth].step(role, &mut self.profiles, &self.shared));
         let coarser = self.levels.get(depth + 1).filter(|_| depth < coarsest);
@@ -114,6 +152,13 @@ impl<'a, T: Real> Multigrid<'a, T> {
 
     /// Makes a level ready for steps after its state was replaced.
     pub(super) fn wake(&mut self, depth: usize, role: Role) {
+        self.exchange_all(depth, role);
+        self.levels[depth].pass_waves(1.0, role, &self.shared);
+        self.levels[depth].refresh(role, &self.shared);
+    }
+
+    /// Brings the ghosts and the boundaries up to date with the cells.
+    pub(super) fn exchange_all(&mut self, depth: usize, role: Role) {
         for &array in slot::transported(self.shared.problem.model) {
             self.levels[depth].exchange(Exchanged::Scalar(array), &self.shared);
         }
@@ -142,9 +187,12 @@ impl<'a, T: Real> Multigrid<'a, T> {
     pub(super) fn clear(&mut self, depth: usize) {
         self.levels[depth..].iter_mut().for_each(Level::forget_implicit);
         self.levels[depth..].iter().flat_map(|level| &level.pieces).for_each(Piece::clear);
-        self.shared.scratch = super::level::scratch(
-            self.levels.iter().flat_map(|level| &level.pieces).map(|piece| piece.layout),
-        );
+        let faces = self.levels[depth..]
+            .iter_mut()
+            .flat_map(|level| &mut level.pieces)
+            .flat_map(|piece| &mut piece.faces);
+        faces.for_each(|face| face.wave = Default::default());
+        self.shared.scratch = super::level::scratch(&self.levels);
     }
 
     /// Keeps a level's state to go back to or, with `back`, goes back to it.

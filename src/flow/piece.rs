@@ -132,6 +132,8 @@ pub(super) struct Piece<T> {
     pub rate: f64,
     pub passages: f64,
     pub slots: Slots,
+    /// The mass that its body force adds.
+    pub mass_source: f64,
     /// Sorted by direction and index.
     pub faces: Vec<BoundaryFace>,
     /// For each direction and each row of every plane, ghosts' included, where its `faces` start.
@@ -153,6 +155,7 @@ impl<T: Real> Piece<T> {
             rate: block.rate,
             passages: block.passages,
             slots,
+            mass_source: 0.0,
             faces: vec![],
             face_starts: Default::default(),
             arrays,

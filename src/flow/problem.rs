@@ -3,9 +3,10 @@
 //! Pressure, density and temperature are over their reference values, so that p = rho T. Lengths
 //! are the grid's own. Velocities are Cartesian and absolute; frames and walls turn about +x.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::grid::{Axis, Face, Join, Periodicity, Range, offset};
+use crate::grid::{Axis, Face, Join, Periodicity, Point, Range, SpanEnd, offset};
 
 /// Density, three velocities and pressure.
 pub(crate) type State = [f64; 5];
@@ -22,6 +23,48 @@ pub(crate) struct Problem {
     pub start: (State, f64),
     /// Whether every block is a flat wedge of one radian about x, in which y is the radius.
     pub is_axisymmetric: bool,
+    /// Whether any block has a body force or blockage.
+    pub has_body_force: bool,
+}
+
+impl Problem {
+    /// For each block, the periodic motions of all the blocks that it is joined to, there and back.
+    pub(crate) fn periodic_images(&self) -> Vec<Vec<Periodicity>> {
+        let mut images: Vec<Option<Vec<Periodicity>>> = vec![None; self.blocks.len()];
+        for first in 0..images.len() {
+            let (mut row, mut pending, mut motions) = (BTreeSet::new(), vec![first], vec![]);
+            while let Some(block) = pending.pop() {
+                if images[block].is_some() || !row.insert(block) {
+                    continue;
+                }
+                for patch in &self.blocks[block].patches {
+                    let (donor, motion) = match patch.kind {
+                        PatchKind::Join { donor, motion, .. } => (donor, motion),
+                        PatchKind::Boundary(own) => match self.conditions[own] {
+                            Condition::Abutting { donor, motion } => (donor, motion),
+                            _ => continue,
+                        },
+                    };
+                    motion.into_iter().for_each(|motion| add_motion(&mut motions, motion));
+                    pending.push(donor);
+                }
+            }
+            row.into_iter().for_each(|block| images[block] = Some(motions.clone()));
+        }
+        images.into_iter().flatten().collect()
+    }
+}
+
+/// Adds a motion and its inverse, unless the list has them.
+pub(crate) fn add_motion(motions: &mut Vec<Periodicity>, motion: Periodicity) {
+    let probe = Point::new(1.0, 2.0, 3.0);
+    for motion in [motion, motion.inverse()] {
+        let moved = motion.mover()(probe);
+        let differs = |place: Point| (place - moved).norm() > 1e-3 * (moved - probe).norm();
+        if differs(probe) && motions.iter().all(|known| differs(known.mover()(probe))) {
+            motions.push(motion);
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -88,19 +131,23 @@ pub(crate) enum Condition {
     /// A slip wall; a plane of symmetry is one that carries no load.
     Slip {
         is_wall: bool,
+        porosity: Option<Porosity>,
     },
     Wall {
         rate: f64,
         heat: Heat,
+        porosity: Option<Porosity>,
     },
     Inlet {
         inflow: Inflow,
         flow: Option<FlowTarget>,
+        non_reflecting: Option<Pitch>,
     },
     Exit {
         pressure: f64,
         equilibrium: Option<SpanEnd>,
         flow: Option<FlowTarget>,
+        non_reflecting: Option<Pitch>,
     },
     /// A given outer state, of which only the incoming waves enter.
     Far {
@@ -111,10 +158,49 @@ pub(crate) enum Condition {
     Mixing {
         plane: usize,
         side: usize,
+        non_reflecting: Option<Pitch>,
+    },
+    /// One side of a join whose points do not match. `motion` takes it to the other, or the other to it.
+    Abutting {
+        donor: usize,
+        motion: Option<Periodicity>,
     },
 }
 
+/// What passes through a wall.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Porosity {
+    /// Holes that take a share of its area lead to a chamber, whose totals are in the wall's frame.
+    Plenum { totals: [f64; 2], open_share: f64 },
+    /// This mass leaves through each unit of area. A negative one enters at that temperature.
+    Bleed { mass_flux: f64, total_temperature: f64 },
+}
+
+/// The step from one passage of a row to the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Pitch {
+    /// With so many passages in the annulus.
+    Annular(f64),
+    Linear(Point),
+}
+
 impl Condition {
+    pub(crate) fn porosity(&self) -> Option<Porosity> {
+        match *self {
+            Self::Slip { porosity, .. } | Self::Wall { porosity, .. } => porosity,
+            _ => None,
+        }
+    }
+
+    pub(crate) fn non_reflecting(&self) -> Option<Pitch> {
+        match *self {
+            Self::Inlet { non_reflecting, .. }
+            | Self::Exit { non_reflecting, .. }
+            | Self::Mixing { non_reflecting, .. } => non_reflecting,
+            _ => None,
+        }
+    }
+
     /// What each of its faces is given: an inlet's totals, direction and chi; a far field's state and
     /// chi; a wall's temperature or heat flux; and the factor on an exit's pressure.
     pub(crate) fn values(&self) -> [f64; 6] {
@@ -166,12 +252,6 @@ pub(crate) struct FlowTarget {
     pub mass_flow: f64,
     /// The share by which the pressure changes in a cycle, for each share that the flow is off.
     pub gain: Option<f64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum SpanEnd {
-    Hub,
-    Casing,
 }
 
 #[derive(Clone, Copy, Debug)]

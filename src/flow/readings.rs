@@ -3,9 +3,10 @@
 use std::sync::atomic::Ordering;
 
 use super::Cell;
-use super::boundary::velocity;
+use super::boundary::{BoundaryFace, velocity};
 use super::level::{Level, Shared};
-use super::problem::Condition;
+use super::piece::Piece;
+use super::problem::{Condition, Gas, Problem, State};
 use super::simd::Real;
 use super::slot;
 use crate::grid::Point;
@@ -17,8 +18,12 @@ pub(crate) struct Readings {
     pub residual: [f64; 2],
     pub inlet: Passing,
     pub exit: Passing,
+    /// What porous walls and body forces add to the mass flow.
+    pub added_flow: f64,
     /// From pressure above the starting flow's, and from friction.
     pub forces: [Point; 2],
+    /// Of those forces about the origin.
+    pub moment: Point,
     /// About +x, on the whole annulus.
     pub torque: f64,
     /// The same on the walls that turn.
@@ -54,110 +59,126 @@ impl Readings {
     }
 }
 
-const SUMS: usize = 22;
+/// The sums over faces and cells, which lie in memory as plain numbers so that ranks can add them.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+struct Sums {
+    squared_residual: f64,
+    cells: f64,
+    counts: [f64; 2],
+    /// For the inflow and the outflow: the mass outwards, and that times the total pressure and temperature.
+    ends: [[f64; 3]; 2],
+    inlet_pressure: f64,
+    forces: [[f64; 3]; 2],
+    moment: [f64; 3],
+    torque: f64,
+    shaft_torque: f64,
+    power: f64,
+    mixing: [f64; 2],
+    added_flow: f64,
+}
 
-/// `totals` is room for the sums, and ends with each condition's mass flow outwards.
+// SAFETY: it is doubles alone, in order and without padding.
+unsafe impl bytemuck::Zeroable for Sums {}
+// SAFETY: as above.
+unsafe impl bytemuck::Pod for Sums {}
+
+impl Sums {
+    fn add_wall<T>(&mut self, face: &BoundaryFace, rate: f64, piece: &Piece<T>, problem: &Problem) {
+        let pressure = face.normal * (face.area * (face.state[4] - problem.start.0[4]));
+        for (sum, force) in
+            self.forces.iter_mut().zip([pressure, velocity(&face.viscous) * face.sign])
+        {
+            // Round a body of revolution only the axial parts add up.
+            let whole =
+                if problem.is_axisymmetric { Point::x() * force.x * piece.passages } else { force };
+            *sum = (Point::from(*sum) + whole).into();
+            self.moment = (Point::from(self.moment) + face.centre.cross(&force)).into();
+            let torque = face.centre.cross(&force).x * piece.passages;
+            self.torque += torque;
+            self.shaft_torque += if rate == 0.0 { 0.0 } else { torque };
+            self.power -= rate * torque;
+        }
+    }
+
+    fn add_opening(&mut self, state: &State, outflow: f64, enters: bool, gas: &Gas) {
+        let temperature = state[4] / state[0];
+        let heating =
+            1.0 + 0.5 * velocity(state).norm_squared() / (gas.heat_capacity() * temperature);
+        let carried = [1.0, state[4] * heating.powf(gas.heat_capacity()), temperature * heating];
+        for (sum, value) in self.ends[usize::from(!enters)].iter_mut().zip(carried) {
+            *sum += value * outflow;
+        }
+        self.inlet_pressure += if enters { state[4] * outflow } else { 0.0 };
+    }
+}
+
+/// It also fills `outflows` with each condition's mass flow outwards.
 pub(super) fn take<T: Real>(
     level: &Level<T>,
     shared: &Shared<T>,
-    totals: &mut Vec<f64>,
+    outflows: &mut [f64],
 ) -> Readings {
-    let (problem, gas) = (shared.problem, shared.problem.gas);
-    totals.clear();
-    totals.resize(SUMS + problem.conditions.len(), 0.0);
-    let mut add = |first: usize, values: &[f64]| {
-        totals[first..].iter_mut().zip(values).for_each(|(sum, value)| *sum += value)
-    };
-    let mut largest = [0f64];
+    let (problem, gas) = (shared.problem, &shared.problem.gas);
+    let (mut sums, mut largest) = (Sums::default(), [0f64]);
+    outflows.fill(0.0);
     for (piece, norms) in level.pieces.iter().zip(&level.norms) {
         for [sum, supersonic, reversed, most] in norms
             .iter()
             .map(|norm| norm.0.each_ref().map(|bits| f64::from_bits(bits.load(Ordering::Relaxed))))
         {
-            add(0, &[sum, (piece.layout.cells[0] * piece.layout.cells[1]) as f64]);
-            add(17, &[supersonic, reversed]);
+            sums.squared_residual += sum;
+            sums.cells += (piece.layout.cells[0] * piece.layout.cells[1]) as f64;
+            sums.counts = [sums.counts[0] + supersonic, sums.counts[1] + reversed];
             largest[0] = largest[0].max(most);
         }
+        sums.added_flow += piece.mass_source * piece.passages;
         for face in &piece.faces {
             let (outflow, state) = (face.inviscid[0] * face.sign * piece.passages, &face.state);
-            match problem.conditions[face.condition] {
-                Condition::Wall { .. } | Condition::Slip { is_wall: true } => {
-                    let (pressure, friction) = (
-                        face.normal * (face.area * (state[4] - problem.start.0[4])),
-                        velocity(&face.viscous) * face.sign,
-                    );
-                    // Round a body of revolution only the axial parts add up.
-                    let whole = |force: Point| {
-                        if problem.is_axisymmetric {
-                            Point::x() * force.x * piece.passages
-                        } else {
-                            force
+            let condition = &problem.conditions[face.condition];
+            sums.added_flow -= condition.porosity().map_or(0.0, |_| outflow);
+            let enters = match *condition {
+                Condition::Inlet { .. } => true,
+                Condition::Exit { .. } => false,
+                Condition::Far { .. } => outflow < 0.0,
+                ref closed => {
+                    match *closed {
+                        Condition::Wall { rate, .. } => sums.add_wall(face, rate, piece, problem),
+                        Condition::Slip { is_wall: true, .. } => {
+                            sums.add_wall(face, piece.rate, piece, problem)
                         }
-                    };
-                    add(8, whole(pressure).as_slice());
-                    add(11, whole(friction).as_slice());
-                    let [pressing, shearing] = [pressure, friction]
-                        .map(|force| face.centre.cross(&force).x * piece.passages);
-                    add(14, &[pressing + shearing]);
-                    // A wall that moves against its zone is a surface of revolution, on which pressure has no torque.
-                    let rate =
-                        if let Condition::Wall { rate, .. } = problem.conditions[face.condition] {
-                            rate
-                        } else {
-                            piece.rate
-                        };
-                    add(
-                        19,
-                        &[
-                            if rate == 0.0 { 0.0 } else { pressing + shearing },
-                            -rate * (pressing + shearing),
-                        ],
-                    );
+                        Condition::Mixing { side, .. } => sums.mixing[side] += outflow,
+                        _ => {}
+                    }
+                    continue;
                 }
-                Condition::Slip { .. } => {}
-                Condition::Mixing { side, .. } => add(15 + side, &[outflow]),
-                ref open => {
-                    let temperature = state[4] / state[0];
-                    let heating = 1.0
-                        + 0.5 * velocity(state).norm_squared()
-                            / (gas.heat_capacity() * temperature);
-                    let enters = if let Condition::Far { .. } = open {
-                        outflow < 0.0
-                    } else {
-                        matches!(open, Condition::Inlet { .. })
-                    };
-                    add(
-                        if enters { 2 } else { 5 },
-                        &[1.0, state[4] * heating.powf(gas.heat_capacity()), temperature * heating]
-                            .map(|value| value * outflow),
-                    );
-                    add(21, &[if enters { state[4] * outflow } else { 0.0 }]);
-                    add(SUMS + face.condition, &[outflow]);
-                }
-            }
+            };
+            sums.add_opening(state, outflow, enters, gas);
+            outflows[face.condition] += outflow;
         }
     }
-    shared.team.sum(totals);
+    shared.team.sum(bytemuck::cast_slice_mut(std::slice::from_mut(&mut sums)));
+    shared.team.sum(outflows);
     shared.team.max(&mut largest);
-    let passing = |at: usize, sign: f64| Passing {
-        mass_flow: sign * totals[at] + 0.0,
-        total_pressure: totals[at + 1] / totals[at],
-        total_temperature: totals[at + 2] / totals[at],
+    let passing = |[flow, pressure, temperature]: [f64; 3], sign: f64| Passing {
+        mass_flow: sign * flow + 0.0,
+        total_pressure: pressure / flow,
+        total_temperature: temperature / flow,
     };
-    let readings = Readings {
-        residual: [(totals[0] / totals[1]).sqrt(), largest[0].sqrt()],
-        inlet: passing(2, -1.0),
-        exit: passing(5, 1.0),
-        forces: [8, 11].map(|at| Point::from_column_slice(&totals[at..at + 3])),
-        torque: totals[14],
-        shaft_torque: totals[19],
-        power: totals[20],
-        inlet_static_pressure: totals[21] / totals[2],
-        counts: [totals[17] as usize, totals[18] as usize],
-        mixing: [totals[15], -totals[16]],
-    };
-    totals.drain(..SUMS);
-    readings
+    Readings {
+        residual: [(sums.squared_residual / sums.cells).sqrt(), largest[0].sqrt()],
+        inlet: passing(sums.ends[0], -1.0),
+        exit: passing(sums.ends[1], 1.0),
+        added_flow: sums.added_flow,
+        forces: sums.forces.map(Point::from),
+        moment: sums.moment.into(),
+        torque: sums.torque,
+        shaft_torque: sums.shaft_torque,
+        power: sums.power,
+        inlet_static_pressure: sums.inlet_pressure / sums.ends[0][0],
+        counts: sums.counts.map(|count| count as usize),
+        mixing: [sums.mixing[0], -sums.mixing[1]],
+    }
 }
 
 /// The cell whose state has strayed furthest from the one that was kept, of all ranks'.

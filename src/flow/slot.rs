@@ -43,7 +43,7 @@ pub const EDDY: Array = VISCOSITIES.at(1);
 pub const VORTICITY: Array = VISCOSITIES.then();
 /// The last state that was known to be good.
 pub const SAVED: Arrays<5> = VORTICITY.then();
-/// The running mean of the state, while oscillations are damped.
+/// The state after the last stride of cycles, or its running mean while oscillations are damped.
 pub const MEAN: Arrays<5> = SAVED.then();
 
 /// Only a turbulent flow has these, and its model's own arrays follow them.
@@ -80,17 +80,27 @@ pub struct Correction {
     pub given: Arrays<5>,
 }
 
+/// What stands for blades that the grid lacks.
+#[derive(Clone, Copy)]
+pub struct BodyForce {
+    /// The mass, momentum and energy that a cell gains in a unit of time.
+    pub gains: Arrays<5>,
+    /// The area on which the blockage in a cell presses on its gas.
+    pub blocked_area: Arrays<3>,
+}
+
 /// The arrays whose places depend on the problem and the level.
 #[derive(Clone)]
 pub struct Slots {
     /// Each array that a run can go back on, with its last good values.
     pub saved: Vec<[Array; 2]>,
-    /// Each array whose oscillations are damped, with its running mean.
+    /// The state and the model's variables, each with room for a running mean or an earlier value.
     pub means: Vec<[Array; 2]>,
     /// What the model computes again in each step.
     pub closure: Vec<Array>,
     /// The finest level has none.
     pub correction: Option<Correction>,
+    pub body_force: Option<BodyForce>,
     pub count: usize,
 }
 
@@ -109,13 +119,16 @@ impl Slots {
         let variables = transported(problem.model);
         let is_algebraic = matches!(problem.model, Model::BaldwinLomax(_));
         let saved = with_room(if is_algebraic { &[EDDY] } else { variables });
-        let means = with_room(&variables[..variables.len().min(1)]);
+        let means = with_room(variables);
         Self {
             saved: with_state(SAVED).chain(saved).collect(),
             means: with_state(MEAN).chain(means).collect(),
             closure,
             correction: (!is_finest)
                 .then(|| Correction { forcing: free.take(), given: free.take() }),
+            body_force: problem
+                .has_body_force
+                .then(|| BodyForce { gains: free.take(), blocked_area: free.take() }),
             count: free.count(),
         }
     }

@@ -141,7 +141,7 @@ fn walls<T: Real>(level: &Level<T>, shared: &Shared<T>) -> Vec<WallFace> {
     for (piece, face) in
         level.pieces.iter().flat_map(|piece| piece.faces.iter().map(move |face| (piece, face)))
     {
-        if let Condition::Wall { .. } | Condition::Slip { is_wall: true } =
+        if let Condition::Wall { .. } | Condition::Slip { is_wall: true, .. } =
             shared.problem.conditions[face.condition]
         {
             let shear = velocity(&face.viscous) * (face.sign / face.area.max(f64::MIN_POSITIVE));

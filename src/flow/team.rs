@@ -21,6 +21,9 @@ pub(crate) trait Team: Sync {
     /// As [`gather`](Self::gather), for the first rank alone.
     fn collect(&self, values: Vec<f64>) -> Vec<f64>;
     fn exchange(&self, parcels: &mut [Parcel]);
+    /// Waits for all ranks, and fails if one of them has. A rank that fails goes straight to the end of
+    /// its work, so this must be the next call after anything that can fail on some ranks alone.
+    fn confirm(&self) -> crate::Result<()>;
 }
 
 /// A single process.
@@ -48,4 +51,8 @@ impl Team for Alone {
     }
 
     fn exchange(&self, _: &mut [Parcel]) {}
+
+    fn confirm(&self) -> crate::Result<()> {
+        Ok(())
+    }
 }

@@ -21,6 +21,13 @@ impl Default for MachineAxis {
     }
 }
 
+/// The end of the span that is nearer to the axis, or further from it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum SpanEnd {
+    Hub,
+    Casing,
+}
+
 impl MachineAxis {
     pub(crate) fn coordinate(axis: usize) -> Self {
         Self { direction: Point::ith(axis, 1.0), centre: Point::zeros() }

@@ -22,7 +22,7 @@ pub use index::{Axis, Range};
 pub(crate) use index::{Face, indices, offset, show_size};
 pub use join::Periodicity;
 pub(crate) use join::{Join, Sheet, Transform, Twins, confirm};
-pub(crate) use machine_axis::MachineAxis;
+pub(crate) use machine_axis::{MachineAxis, SpanEnd};
 pub(crate) use matching::{Match, Side, find_matches};
 pub(crate) use nearest::{Place, locate};
 pub use reals::Reals;

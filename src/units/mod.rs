@@ -62,6 +62,8 @@ pub(crate) enum Quantity {
     Area,
     Mass,
     MassFlow,
+    MassFlux,
+    Speed,
     Density,
     Force,
     Torque,

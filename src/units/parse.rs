@@ -56,6 +56,8 @@ impl Quantity {
             Self::Area => ([0, 2, 0, 0, 0], "an area", "0.1m2 or 155in2"),
             Self::Mass => (MASS, "a mass", "2kg or 4.4lbm"),
             Self::MassFlow => ([1, 0, -1, 0, 0], "a mass flow", "25kg/s or 55lbm/s"),
+            Self::MassFlux => ([1, -2, -1, 0, 0], "a mass flux", "2kg/(s*m2)"),
+            Self::Speed => ([0, 1, -1, 0, 0], "a speed", "12m/s or 40ft/s"),
             Self::Density => ([1, -3, 0, 0, 0], "a density", "1.2kg/m3 or 0.075lbm/ft3"),
             Self::Force => (FORCE, "a force", "100N or 22lbf"),
             Self::Torque => (ENERGY, "a torque", "100N*m or 74lbf*ft"),

@@ -26,6 +26,8 @@ impl UnitSystem {
             Quantity::Area => ("m2", (INCH * INCH, "in2")),
             Quantity::Mass => ("kg", (POUND, "lbm")),
             Quantity::MassFlow => ("kg/s", (POUND, "lbm/s")),
+            Quantity::MassFlux => ("kg/(s*m2)", (POUND / (INCH * INCH), "lbm/(s*in2)")),
+            Quantity::Speed => ("m/s", (FOOT, "ft/s")),
             Quantity::Density => ("kg/m3", (POUND / FOOT.powi(3), "lbm/ft3")),
             Quantity::Force => ("N", (POUND_FORCE, "lbf")),
             Quantity::Torque => ("N*m", (FOOT_POUND, "lbf*ft")),

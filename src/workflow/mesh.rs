@@ -321,6 +321,7 @@ fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str, voice: &Voice) -
     setup.zones = vec![own; points.len()];
     let names = write_flow(root, &points, &layout, &setup, &mut warnings)?;
     warnings.extend(earlier::carry_over(root, &earlier)?);
+    settings::refit_water(root)?;
     adpac::fit_to_grid(root, points.len(), name)?;
     adpac::refresh(root)?;
     echoes.extend(settings::apply(root, &late, system)?);

@@ -109,3 +109,42 @@ fn ranks_share_a_study_and_find_what_threads_do() {
     assert_eq!(together, alone.ok(&args).stdout);
     assert_standard(&shared);
 }
+
+#[cfg(feature = "mpi")]
+#[test]
+fn a_join_whose_points_do_not_match_is_shared_between_ranks() {
+    if !crate::util::have("mpirun") {
+        return;
+    }
+    let (alone, shared) = (crate::joins::staggered_annulus(), crate::joins::staggered_annulus());
+    let flags = "--set non_reflecting=yes --set FCONVRG=-9 --cycles 3000";
+    let args: Vec<&str> =
+        "solve flow case.cgns --json".split(' ').chain(flags.split(' ')).collect();
+    let together =
+        serde_json::from_str(&Output::of(&mut mpirun(&shared, 3, &args)).exited(0).stdout).unwrap();
+    crate::flow::assert_agree(
+        &together,
+        &crate::flow::solve(&alone, flags, 0),
+        "mass_flow_kg_s",
+        1e-6,
+    );
+}
+
+#[cfg(feature = "mpi")]
+#[test]
+fn an_error_that_only_the_last_rank_meets_is_told_once() {
+    if !crate::util::have("mpirun") {
+        return;
+    }
+    let grid = block([41, 3, 3], |[i, j, k]| [i / 40.0, j / 4.0, 1.0 + k / 4.0]);
+    let sandbox = crate::sources::forced(grid, "BFFILE(1) = a.bf.1", |i| {
+        [0.0, 0.0, 0.0, 0.0, 0.0, f64::from(i != 38.0)]
+    });
+    let args = ["solve", "flow", "case.cgns", "--set", "1:kmin=slip", "--set", "1:kmax=slip"];
+    let told = Output::of(&mut mpirun(&sandbox, 3, &args)).exited(1).stderr;
+    assert_eq!(
+        (told.matches("BL = 0 in cell [38, 1, 1]").count(), told.matches("error:").count()),
+        (1, 1),
+        "{told}"
+    );
+}

@@ -61,7 +61,7 @@ fn a_turning_shaft_in_a_sleeve_has_couettes_swirl() {
     }
 }
 
-fn public(folder: &str, stem: &str) -> Option<Sandbox> {
+pub fn public(folder: &str, stem: &str) -> Option<Sandbox> {
     let (sandbox, folder) = (Sandbox::new(), data()?.join(folder));
     for extension in ["nmf", "p2dfmt"] {
         sandbox.copy(folder.join(format!("{stem}.{extension}")), format!("in/grid.{extension}"));

@@ -1,16 +1,19 @@
 //! A condition as the type and the data set of a `BC_t`.
 
 use super::{
-    Condition, Heat, Inflow, Setup, SpanEnd, Spread, Steering, Stream, WallMotion, Writer,
+    Condition, Heat, Inflow, Porosity, Setup, Spread, Steering, Stream, WallMotion, Writer,
 };
 use crate::case::nodes::{descriptor, group, index_range, word};
-use crate::grid::Range;
+use crate::grid::{Range, SpanEnd};
 use crate::tree::Node;
 
 /// The standard has no names for these values.
 pub(super) const EQUILIBRIUM: &str = "RadialEquilibriumSpan";
 pub(super) const WHOLE_FLOW: &str = "AnnulusMassFlow";
 pub(super) const GAIN: &str = "SteeringGain";
+pub(super) const NON_REFLECTING: &str = "NonReflecting";
+pub(super) const OPEN_SHARE: &str = "OpenAreaRatio";
+pub(super) const BLEED: &str = "BleedMassFlux";
 pub(super) const KILLED: &str = "KilledCells";
 /// The descriptor of a data set that leaves none of its family's values in force.
 pub(super) const OVERRIDES: &str = "OverridesFamily";
@@ -26,7 +29,9 @@ impl Condition {
             Self::Exit { .. } => "BCOutflowSubsonic",
             Self::Far { is_fixed: false, .. } => "BCFarfield",
             Self::Far { .. } => "BCDirichlet",
-            Self::MixingPlane { .. } | Self::Killed(_) | Self::Other => "UserDefined",
+            Self::MixingPlane { .. } | Self::Abutting { .. } | Self::Killed(_) | Self::Other => {
+                "UserDefined"
+            }
         }
     }
 }
@@ -62,7 +67,19 @@ pub(crate) fn put_condition(
     };
     let (mut kind, mut prescribed, mut flux) = (condition.kind(), vec![], None);
     match condition {
-        Condition::Wall { motion, heat } => {
+        Condition::Wall { motion, heat, porosity } => {
+            prescribed.extend(match *porosity {
+                Some(Porosity::Plenum { total_pressure, total_temperature, open_share }) => vec![
+                    writer.normalised("PressureStagnation", &[total_pressure]),
+                    writer.normalised("TemperatureStagnation", &[total_temperature]),
+                    writer.ratio(OPEN_SHARE, &[open_share]),
+                ],
+                Some(Porosity::Bleed { mass_flux, total_temperature }) => vec![
+                    writer.dimensional(BLEED, &[mass_flux]),
+                    writer.dimensional("TemperatureStagnation", &[total_temperature]),
+                ],
+                None => vec![],
+            });
             prescribed.extend(match *motion {
                 WallMotion::WithZone => vec![],
                 WallMotion::Still => vector("Velocity", [0.0; 3]),
@@ -108,6 +125,7 @@ pub(crate) fn put_condition(
         prescribed.push(writer.dimensional(WHOLE_FLOW, &[mass_flow]));
         prescribed.extend(gain.map(|gain| writer.ratio(GAIN, &[gain])));
     }
+    prescribed.extend(condition.is_non_reflecting().then(|| writer.ratio(NON_REFLECTING, &[1.0])));
     let data = [("DirichletData", prescribed), ("NeumannData", Vec::from_iter(flux))];
     let data = data.into_iter().filter(|(_, arrays)| !arrays.is_empty());
     let mut set = Node::new("BCDataSet", "BCDataSet_t").with_text(kind).with_children(

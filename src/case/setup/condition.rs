@@ -1,7 +1,7 @@
 //! What a boundary does to the flow.
 
 use super::{Stream, is_close};
-use crate::grid::{MachineAxis, Point, Range, indices, offset};
+use crate::grid::{MachineAxis, Periodicity, Point, Range, SpanEnd, indices, offset};
 
 /// Values are in SI.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,17 +12,20 @@ pub(crate) enum Condition {
     Wall {
         motion: WallMotion,
         heat: Heat,
+        porosity: Option<Porosity>,
     },
     /// Subsonic, with given totals and direction.
     Inlet {
         inflow: Inflow,
         steering: Option<Steering>,
+        is_non_reflecting: bool,
     },
     /// With `equilibrium`, the pressure holds at that end of the span and dp/dr = rho vtheta^2 / r.
     Exit {
         pressure: Spread,
         equilibrium: Option<SpanEnd>,
         steering: Option<Steering>,
+        is_non_reflecting: bool,
     },
     /// The waves that enter are those of a given stream. One that `is_fixed` is stated by density
     /// and velocity, and does not follow the reference state.
@@ -34,6 +37,11 @@ pub(crate) enum Condition {
     /// One side of a mixing plane, with the block on the other side.
     MixingPlane {
         donor: usize,
+    },
+    /// One side of a join whose points do not match, with the motion between the sides if they are periodic.
+    Abutting {
+        donor: usize,
+        motion: Option<Periodicity>,
     },
     /// The cells in this box of vertices are not solved.
     Killed(Range),
@@ -88,10 +96,13 @@ pub(crate) struct Steering {
     pub gain: Option<f64>,
 }
 
+/// What passes through a wall.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum SpanEnd {
-    Hub,
-    Casing,
+pub(crate) enum Porosity {
+    /// Holes that take a share of its area lead to a chamber, whose totals are in the wall's frame.
+    Plenum { total_pressure: f64, total_temperature: f64, open_share: f64 },
+    /// This mass leaves through each unit of area. A negative one enters at that temperature.
+    Bleed { mass_flux: f64, total_temperature: f64 },
 }
 
 /// One value, or one for each vertex or each face of a boundary, first index fastest.
@@ -309,6 +320,23 @@ impl Condition {
             Self::Inlet { inflow, .. } | Self::Far { inflow, .. } => Some(inflow),
             _ => None,
         }
+    }
+
+    pub(crate) fn is_non_reflecting(&self) -> bool {
+        matches!(
+            self,
+            Self::Inlet { is_non_reflecting: true, .. }
+                | Self::Exit { is_non_reflecting: true, .. }
+        )
+    }
+
+    pub(crate) fn porosity(&self) -> Option<Porosity> {
+        if let Self::Wall { porosity, .. } = self { *porosity } else { None }
+    }
+
+    /// Whether it stands in a list of connections, and not in one of boundaries.
+    pub(crate) fn is_interface(&self) -> bool {
+        matches!(self, Self::MixingPlane { .. } | Self::Abutting { .. })
     }
 
     pub(crate) fn steering(&self) -> Option<Steering> {

@@ -11,6 +11,7 @@ use crate::tree::Node;
 use crate::units::figure;
 
 pub(super) const LABEL: &str = "FlowEquationSet_t";
+const STIFFENING: &str = "StiffeningPressure";
 const NAME_A_GAS: &str = "name a perfect gas, as in --set gas=air";
 const NAME_A_MODEL: &str = "choose one with --model";
 
@@ -197,7 +198,10 @@ impl<'a> Sources<'a, '_> {
 
     fn thermodynamics(&mut self, medium: &mut Medium, states: &[Scope<'a>]) -> Result<()> {
         let (mut holders, kind) = self.models("GasModel_t")?;
-        if kind.is_some_and(|kind| kind != "Ideal" && kind != "CaloricallyPerfect") {
+        let stiffening = self.above(0.0, &holders, STIFFENING)?;
+        if stiffening.is_none()
+            && kind.is_some_and(|kind| kind != "Ideal" && kind != "CaloricallyPerfect")
+        {
             self.refuse(&holders[0], "gas model", NAME_A_GAS, Topic::Figures)?;
         }
         holders.extend(states.iter().cloned());
@@ -222,7 +226,12 @@ impl<'a> Sources<'a, '_> {
             .or(cv.map(|cv| cv * (gamma - 1.0)))
             .or(over_density.zip(temperature?).map(|(ratio, temperature)| ratio / temperature));
         let named = found.map_or(medium.gas, Gas::nearest);
-        let gas = Gas { gamma, constant: found.unwrap_or(named.constant), ..named };
+        let gas = Gas {
+            gamma,
+            constant: found.unwrap_or(named.constant),
+            stiffening: stiffening.unwrap_or(0.0),
+            ..named
+        };
         let heats = [(cp, gas.specific_heat()), (cv, gas.specific_heat() / gamma)];
         let is_possible =
             gamma > 1.0 && gamma < 10.0 && gas.constant > 0.0 && gas.constant.is_finite();
@@ -401,7 +410,14 @@ pub(super) fn put_gas(set: &mut Node, setup: &Setup, writer: &Writer) {
         writer.ratio("SpecificHeatRatio", &[gamma]),
         writer.dimensional("IdealGasConstant", &[constant]),
     ];
-    replace(set, word("GasModel", "Ideal").with_children(heats));
+    let model = match setup.gas.is_liquid() {
+        true => word("GasModel", "UserDefined").with_children([
+            descriptor("Name", "StiffenedGas"),
+            writer.dimensional(STIFFENING, &[setup.gas.stiffening]),
+        ]),
+        false => word("GasModel", "Ideal"),
+    };
+    replace(set, model.with_children(heats));
     let (kind, value, at, own) = match viscosity {
         Viscosity::Sutherland { value, at, constant } => (
             "SutherlandLaw",
@@ -448,6 +464,12 @@ pub(super) fn put_model(
     replace(set, closure.with_children([prandtl]));
     set.children.retain(|old| old.label != "TurbulenceModel_t");
     set.children.extend(turbulence.map(|name| word("TurbulenceModel", name)));
+}
+
+/// Whether a base's fluid is a liquid, without reading its set-up.
+pub(crate) fn has_liquid(base: &Node) -> bool {
+    let mut models = base.labelled(LABEL).flat_map(|set| set.labelled("GasModel_t"));
+    models.any(|model| model.get(STIFFENING).is_some())
 }
 
 /// Names a turbulence model that the solver lacks.

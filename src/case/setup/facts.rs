@@ -1,7 +1,8 @@
 //! A set-up as named values, which say whether two flows are of the same problem.
 
-use super::{Condition, Heat, Numeric, Setup, SpanEnd, Spread, Viscosity};
+use super::{Condition, Heat, Numeric, Porosity, Setup, Spread, Viscosity};
 use crate::case::table::Key;
+use crate::grid::SpanEnd;
 
 impl Setup {
     /// Changes with anything that changes the converged flow on a given grid.
@@ -25,8 +26,17 @@ impl Setup {
         if self.is_axisymmetric() {
             key = key.text("shape", "axisymmetric");
         }
+        if gas.is_liquid() {
+            key = key.numbers("stiffening", [gas.stiffening]);
+        }
+        if self.numerics.get(NonReflectingMixingPlanes) != 0.0 {
+            key = key.text("mixing planes", "non-reflecting");
+        }
         for zone in &self.zones {
             key = key.numbers("zone", [zone.rate(), zone.passages()]);
+            if let Some(axes) = zone.body_force {
+                key = key.numbers("body force", [f64::from(axes as u8)]);
+            }
             for boundary in &zone.boundaries {
                 let corners = boundary
                     .range
@@ -47,7 +57,7 @@ impl Condition {
     pub(crate) fn facts(&self, zone_rate: f64) -> Vec<(&'static str, Spread)> {
         let mut facts = vec![];
         match self {
-            Self::Wall { motion, heat } => {
+            Self::Wall { motion, heat, .. } => {
                 facts.push(("rate", motion.rate(zone_rate).into()));
                 facts.extend(match heat {
                     Heat::Adiabatic => None,
@@ -78,6 +88,19 @@ impl Condition {
                 facts.extend(names.into_iter().zip(direction.parts.clone()));
             }
         }
+        let pores = match self.porosity() {
+            Some(Porosity::Plenum { total_pressure, total_temperature, open_share }) => vec![
+                ("total_pressure", total_pressure),
+                ("total_temperature", total_temperature),
+                ("open_share", open_share),
+            ],
+            Some(Porosity::Bleed { mass_flux, total_temperature }) => {
+                vec![("bleed_flux", mass_flux), ("total_temperature", total_temperature)]
+            }
+            None => vec![],
+        };
+        facts.extend(pores.into_iter().map(|(name, value)| (name, value.into())));
+        facts.extend(self.is_non_reflecting().then(|| ("non_reflecting", 1.0.into())));
         facts.extend(self.steering().map(|steering| ("mass_flow", steering.mass_flow.into())));
         facts
     }

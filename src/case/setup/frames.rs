@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 use super::reader::{Reader, Scope};
 use super::{Condition, Topic, Writer, ZoneSetup};
 use crate::Result;
+use crate::case::connection::read_periodicity;
 use crate::case::motion::RigidMotion;
 use crate::case::nodes::singles;
 use crate::case::units::{LENGTH, RATE};
@@ -144,6 +145,19 @@ pub(super) fn to_node(axis: &MachineAxis, rate: f64, metres: f64, writer: &Write
     ]))
 }
 
+/// The type of average that an interface takes, if any.
+pub(super) fn averaging(interface: &Node) -> Option<String> {
+    let properties = interface.labelled("GridConnectivityProperty_t");
+    let mut averages = properties.flat_map(|own| own.labelled("AverageInterface_t"));
+    averages.find_map(|own| own.labelled("AverageInterfaceType_t").next()?.text().ok())
+}
+
+/// Whether an interface joins two faces as they are. Without a type, the standard takes it as overset.
+pub(super) fn abuts(interface: &Node) -> bool {
+    let kind = interface.labelled("GridConnectivityType_t").next().and_then(|own| own.text().ok());
+    kind.is_some_and(|kind| kind.starts_with("Abutting")) && averaging(interface).is_none()
+}
+
 /// Gives each zone its rate, sectors and row, and returns the axis.
 pub(super) fn arrange(
     reader: &mut Reader,
@@ -159,21 +173,33 @@ pub(super) fn arrange(
             frame.and_then(|frame| frame.axis()).map(|axis| (block, zones[block].path(), axis)),
         );
     }
-    let mut neighbours = vec![vec![]; zones.len()];
+    let (mut neighbours, mut abutting) = (vec![vec![]; zones.len()], vec![]);
     for (block, zone) in zones.iter().enumerate() {
         let scope = Scope(vec![zone.base, zone.node]);
+        let mut motions = vec![];
         for side in reader.salvage(&scope, Topic::Geometry, zone.connections()).unwrap_or_default()
         {
             if let Some(&donor) = numbers.get(side.donor()) {
                 neighbours[block].push(donor);
                 neighbours[donor].push(block);
             }
-            if let Some((axis, angle)) =
-                side.periodicity().as_ref().and_then(MachineAxis::of_motion)
-            {
+            motions.extend(side.periodicity().map(|motion| (side.path, motion)));
+        }
+        for (list, node) in zone.patch_nodes().filter(|own| abuts(own.1)) {
+            let donor =
+                node.text().ok().and_then(|name| numbers.get(name.rsplit('/').next()?).copied());
+            abutting.extend(donor.map(|donor| (block, donor)));
+            let motion =
+                read_periodicity(zone, list, node).ok().and_then(|all| all.first().copied());
+            motions.extend(
+                motion.map(|own| (format!("{}/{}/{}", zone.path(), list.name, node.name), own)),
+            );
+        }
+        for (path, motion) in motions {
+            if let Some((axis, angle)) = MachineAxis::of_motion(&motion) {
                 let sectors = TAU / angle.abs().min(TAU - angle.abs()).abs();
                 own[block].sectors.get_or_insert(whole_share(sectors, own[block].blades));
-                axes.push((block, side.path, axis));
+                axes.push((block, path, axis));
             }
         }
     }
@@ -197,6 +223,16 @@ pub(super) fn arrange(
     for (zone, frame) in own.iter_mut().zip(frames) {
         zone.frame_rate =
             frame.map(|frame| frame.rate.norm().copysign(frame.rate.dot(&axis.direction)) + 0.0);
+    }
+    // Blocks that slide past each other are two rows.
+    for (block, donor) in abutting {
+        let counts = [block, donor].map(|at| own[at].sectors.or(own[at].blades));
+        if own[block].rate() == own[donor].rate()
+            && (counts[0] == counts[1] || counts.contains(&None))
+        {
+            neighbours[block].push(donor);
+            neighbours[donor].push(block);
+        }
     }
     for (row, blocks) in components(&neighbours).into_iter().enumerate() {
         let sectors = blocks.iter().find_map(|&block| own[block].sectors);

@@ -1,4 +1,4 @@
-//! A calorically perfect gas, and the gases that have names.
+//! A calorically perfect or a stiffened gas, p + stiffening = rho R T, and the gases that have names.
 
 use crate::units::{AIR_GAMMA, FOOT, RANKINE, SLUG};
 
@@ -7,6 +7,8 @@ pub(crate) struct Gas {
     pub gamma: f64,
     /// In J/(kg K).
     pub constant: f64,
+    /// In pascals. Only a liquid has any.
+    pub stiffening: f64,
     pub viscosity: Viscosity,
     pub prandtl: f64,
     pub turbulent_prandtl: f64,
@@ -49,7 +51,14 @@ impl Gas {
         let value = 2.2697e-8 * at.powf(1.5) / (at + constant) * SLUG / FOOT;
         let viscosity =
             Viscosity::Sutherland { value, at: at * RANKINE, constant: constant * RANKINE };
-        Self { gamma: AIR_GAMMA, constant: 287.05, viscosity, prandtl: 0.7, turbulent_prandtl: 0.9 }
+        Self {
+            gamma: AIR_GAMMA,
+            constant: 287.05,
+            stiffening: 0.0,
+            viscosity,
+            prandtl: 0.7,
+            turbulent_prandtl: 0.9,
+        }
     }
 
     /// Its properties near room temperature.
@@ -77,6 +86,10 @@ impl Gas {
         Self::name_of(constant).and_then(Self::named).unwrap_or_else(Self::air)
     }
 
+    pub(crate) fn is_liquid(&self) -> bool {
+        self.stiffening != 0.0
+    }
+
     /// At constant pressure.
     pub(crate) fn specific_heat(&self) -> f64 {
         self.gamma * self.constant / (self.gamma - 1.0)
@@ -92,9 +105,33 @@ impl Gas {
         1.0 + 0.5 * (self.gamma - 1.0) * mach * mach
     }
 
-    /// The ratio of pressures that goes with a ratio of temperatures at constant entropy.
-    pub(crate) fn isentropic(&self, temperature_ratio: f64) -> f64 {
-        temperature_ratio.powf(self.gamma / (self.gamma - 1.0))
+    /// What a pressure becomes at constant entropy, as the temperature changes by this ratio.
+    pub(crate) fn compressed(&self, pressure: f64, temperature_ratio: f64) -> f64 {
+        let ratio = temperature_ratio.powf(self.gamma / (self.gamma - 1.0));
+        pressure * ratio + self.stiffening * (ratio - 1.0)
+    }
+
+    pub(crate) fn density(&self, pressure: f64, temperature: f64) -> f64 {
+        (pressure + self.stiffening) / (self.constant * temperature)
+    }
+
+    pub(crate) fn pressure(&self, density: f64, temperature: f64) -> f64 {
+        density * self.constant * temperature - self.stiffening
+    }
+
+    /// In a unit of volume.
+    pub(crate) fn internal_energy(&self, pressure: f64) -> f64 {
+        (pressure + self.gamma * self.stiffening) / (self.gamma - 1.0)
+    }
+
+    pub(crate) fn pressure_of_energy(&self, internal: f64) -> f64 {
+        (self.gamma - 1.0) * internal - self.gamma * self.stiffening
+    }
+
+    /// The Mach number of a stream with this speed, unless that is more than its total temperature can give.
+    pub(crate) fn mach_of(&self, speed: f64, total_temperature: f64) -> Option<f64> {
+        let temperature = total_temperature - 0.5 * speed * speed / self.specific_heat();
+        (temperature > 0.0).then(|| speed / self.sound(temperature))
     }
 
     pub(crate) fn sound(&self, temperature: f64) -> f64 {

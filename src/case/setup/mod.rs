@@ -18,6 +18,7 @@ mod read;
 mod reader;
 mod reference;
 mod stream;
+pub(crate) mod water;
 mod write;
 mod writer;
 
@@ -25,9 +26,9 @@ use std::collections::BTreeSet;
 
 pub(crate) use boundary_nodes::put_condition;
 pub(crate) use condition::{
-    Condition, Direction, Heat, Inflow, SpanEnd, Spread, Steering, WallMotion,
+    Condition, Direction, Heat, Inflow, Porosity, Spread, Steering, WallMotion,
 };
-pub(crate) use equations::Model;
+pub(crate) use equations::{Model, has_liquid};
 pub(crate) use frames::{rate_alone, rows_of};
 pub(crate) use gas::{Gas, Viscosity};
 pub(crate) use numerics::{Numeric, Numerics};
@@ -40,6 +41,9 @@ use crate::grid::{Face, MachineAxis, Range};
 
 /// The child of a flow base with the facts that the standard has no node for.
 pub(crate) const SETUP: &str = "Setup";
+/// The solution of a zone that holds its body force, and its arrays.
+pub(crate) const BODY_FORCE: &str = "body_force";
+pub(crate) const BODY_FORCE_ARRAYS: [&str; 6] = ["BFR", "BFRU", "BFRV", "BFRW", "BFRE", "BL"];
 /// The descriptor of a boundary that says why the solver cannot take it.
 pub(crate) const NOT_SOLVED: &str = "NotSolved";
 
@@ -85,7 +89,9 @@ pub(crate) struct ZoneSetup {
     pub blades: Option<f64>,
     /// The copies that its periodic connections, or those of its row, need to fill the annulus.
     pub sectors: Option<f64>,
-    /// The zones of a row are joined point to point. Rows count from the inlet, from 0.
+    /// Where its [`BODY_FORCE`] acts, what that has its momenta along.
+    pub body_force: Option<ForceAxes>,
+    /// The zones of a row are joined, and turn together. Rows count from the inlet, from 0.
     pub row: usize,
     /// Its boundaries, then its interfaces.
     pub boundaries: Vec<BoundarySetup>,
@@ -101,6 +107,13 @@ pub(crate) struct BoundarySetup {
     pub face: Option<Face>,
     pub condition: Condition,
     pub assumed: BTreeSet<Fact>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ForceAxes {
+    /// Axial, radial and along ADPAC's left-handed theta.
+    Cylindrical = 1,
+    Cartesian = 2,
 }
 
 /// A value that may have been assumed.
@@ -266,6 +279,33 @@ impl Setup {
     pub(crate) fn free_stream(&self) -> Stream {
         let far = self.boundaries().find_map(|(_, own)| own.condition.far_stream());
         far.unwrap_or(self.reference)
+    }
+
+    /// The first inflow's total temperature, or else the reference's.
+    pub(crate) fn inflow_temperature(&self) -> f64 {
+        let inflow = self.boundaries().find_map(|(_, own)| own.condition.inflow());
+        inflow.map_or(self.reference.total_temperature, |own| own.total_temperature.mean())
+    }
+
+    /// Of some faces of a zone, for the whole annulus and in square metres.
+    pub(crate) fn whole_area(&self, zone: &super::Zone, range: Range) -> crate::Result<f64> {
+        let own = self.zone_named(zone.name());
+        let copies = |middle: crate::grid::Point| match own {
+            Some(own) if own.is_axisymmetric => std::f64::consts::TAU * middle.y,
+            _ => own.map_or(1.0, ZoneSetup::passages),
+        };
+        let areas =
+            zone.face_areas(range)?.into_iter().map(|(middle, area)| area.norm() * copies(middle));
+        Ok(areas.sum::<f64>() * self.metres.powi(2))
+    }
+
+    /// The largest distance of a zone's first or last vertex from the axis, in the grid's units.
+    pub(crate) fn radius_of(&self, zone: &super::Zone) -> f64 {
+        zone.corners()
+            .unwrap_or_default()
+            .into_iter()
+            .map(|point| self.axis.radius(point))
+            .fold(0.0, f64::max)
     }
 
     /// The static pressure of the first exit.

@@ -54,7 +54,8 @@ numerics! {
     ResidualGoal,
     CheckpointInterval,
     /// 0 starts cold, 1 from the newest flow, and -1 from the newest coarse one.
-    Restart
+    Restart,
+    NonReflectingMixingPlanes
 }
 
 const NODE: &str = "Numerics";
@@ -96,7 +97,8 @@ impl Numerics {
             | FrozenTurbulenceCycle
             | StartCycles
             | CheckpointInterval
-            | Restart => 0.0,
+            | Restart
+            | NonReflectingMixingPlanes => 0.0,
         })
     }
 

@@ -7,7 +7,8 @@ use super::boundary::{self, Surroundings};
 use super::equations::{self, Medium};
 use super::reader::{Reader, Scope};
 use super::{
-    BoundarySetup, Condition, Fact, Numerics, SETUP, Setup, Topic, ZoneSetup, frames, reference,
+    BoundarySetup, Condition, Fact, ForceAxes, Numerics, SETUP, Setup, Topic, ZoneSetup, frames,
+    reference,
 };
 use crate::Result;
 use crate::case::{Boundary, Zone, flatness, layout, zone};
@@ -15,6 +16,7 @@ use crate::grid::MachineAxis;
 use crate::tree::Node;
 
 pub(super) const BLADES: &str = "BladeCounts";
+pub(super) const FORCES: &str = "BodyForces";
 pub(super) const ASSUMED: &str = "Assumed";
 pub(super) const IGNORED: &str = "Ignored";
 /// What a supersonic outflow without a pressure gets, as a share of the inflow's total.
@@ -149,13 +151,26 @@ impl Setup {
             reader.refuse(path, problem, "give them again with --set blades=N", Topic::Figures);
         }
         let counts = counts.filter(|counts| counts.len() == zones.len()).unwrap_or_default();
+        let forces = kept
+            .and_then(|own| own.get(FORCES))
+            .map(Node::numbers)
+            .transpose()?
+            .unwrap_or_default();
         let mut found = vec![];
         for (block, zone) in zones.iter().enumerate() {
             let scope = reader.enter(Scope(vec![zone.base, zone.node]));
             let frame = frames::of_zone(reader, zone, families, self.metres);
             found.push(reader.salvage(&scope, Topic::Geometry, frame).flatten());
             let blades = counts.get(block).copied().filter(|&count| count >= 1.0);
-            self.zones.push(ZoneSetup { name: zone.name().into(), blades, ..ZoneSetup::default() });
+            let is_meant = |axes: &ForceAxes| forces.get(block) == Some(&f64::from(*axes as u8));
+            let body_force =
+                [ForceAxes::Cylindrical, ForceAxes::Cartesian].into_iter().find(is_meant);
+            self.zones.push(ZoneSetup {
+                name: zone.name().into(),
+                blades,
+                body_force,
+                ..ZoneSetup::default()
+            });
         }
         self.axis = frames::arrange(reader, zones, &found, &mut self.zones);
         Ok(())

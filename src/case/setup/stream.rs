@@ -62,9 +62,11 @@ pub(super) struct Resolved {
 impl Stream {
     pub(crate) fn statics(&self, gas: &Gas) -> Statics {
         let heating = gas.heating(self.mach);
-        let (pressure, temperature) =
-            (self.total_pressure / gas.isentropic(heating), self.total_temperature / heating);
-        let density = pressure / (gas.constant * temperature);
+        let (pressure, temperature) = (
+            gas.compressed(self.total_pressure, heating.recip()),
+            self.total_temperature / heating,
+        );
+        let density = gas.density(pressure, temperature);
         Statics { pressure, temperature, density, speed: self.mach * gas.sound(temperature) }
     }
 
@@ -72,10 +74,7 @@ impl Stream {
     pub(crate) fn of_fixed(density: f64, velocity: Point, total: f64, gas: &Gas) -> Option<Self> {
         let temperature = total - 0.5 * velocity.norm_squared() / gas.specific_heat();
         (temperature > 0.0 && density > 0.0).then(|| Self {
-            total_pressure: density
-                * gas.constant
-                * temperature
-                * gas.isentropic(total / temperature),
+            total_pressure: gas.compressed(gas.pressure(density, temperature), total / temperature),
             total_temperature: total,
             mach: velocity.norm() / gas.sound(temperature),
             direction: velocity.try_normalize(0.0).unwrap_or(Point::x()),
@@ -101,16 +100,16 @@ impl Stream {
     ) -> Resolved {
         let (gamma, constant, heat) = (gas.gamma, gas.constant, gas.specific_heat());
         let of_sound = |sound: f64| sound * sound / (gamma * constant);
-        let of_state = |(pressure, density): (f64, f64)| pressure / (density * constant);
+        let of_state =
+            |(pressure, density): (f64, f64)| (pressure + gas.stiffening) / (density * constant);
         let density = given("Density");
         let speed = given("VelocityMagnitude").or(given("MomentumMagnitude")
             .zip(density)
             .map(|(momentum, density)| momentum / density));
         let from_energy = || {
-            Some(
-                (gamma - 1.0)
-                    * (given("EnergyStagnationDensity")? - 0.5 * density? * speed?.powi(2)),
-            )
+            Some(gas.pressure_of_energy(
+                given("EnergyStagnationDensity")? - 0.5 * density? * speed?.powi(2),
+            ))
         };
         let pressure = given("Pressure").or_else(from_energy);
         let total_temperature = given("TemperatureStagnation")
@@ -129,16 +128,20 @@ impl Stream {
         let by_pressures = given("PressureStagnation").zip(pressure);
         let stated_mach = given("Mach")
             .or(by_speed)
-            .or(by_pressures.map(|(total, own)| of_heating((total / own).powf(1.0 - 1.0 / gamma))))
+            .or(by_pressures.map(|(total, own)| {
+                of_heating(
+                    ((total + gas.stiffening) / (own + gas.stiffening)).powf(1.0 - 1.0 / gamma),
+                )
+            }))
             .or(total_temperature.zip(temperature).map(|(total, own)| of_heating(total / own)));
         let mach = stated_mach.unwrap_or(fallback.mach);
         let heating = gas.heating(mach);
         let stated_temperature = total_temperature.or(temperature.map(|own| own * heating));
         let total = stated_temperature.unwrap_or(fallback.total_temperature);
         let total_pressure = given("PressureStagnation")
-            .or(given("DensityStagnation").map(|own| own * constant * total));
-        let pressure = pressure.or(density.map(|density| density * constant * total / heating));
-        let stated_pressure = total_pressure.or(pressure.map(|own| own * gas.isentropic(heating)));
+            .or(given("DensityStagnation").map(|own| gas.pressure(own, total)));
+        let pressure = pressure.or(density.map(|density| gas.pressure(density, total / heating)));
+        let stated_pressure = total_pressure.or(pressure.map(|own| gas.compressed(own, heating)));
         let stream = Self {
             total_pressure: stated_pressure.unwrap_or(fallback.total_pressure),
             total_temperature: total,
@@ -169,14 +172,14 @@ impl Stream {
         let implied = [
             self.total_pressure,
             self.total_temperature,
-            self.total_pressure / (gas.constant * self.total_temperature),
+            gas.density(self.total_pressure, self.total_temperature),
             gas.specific_heat() * self.total_temperature,
             gas.sound(self.total_temperature),
             pressure,
             temperature,
             density,
             gas.sound(temperature),
-            pressure / (gas.gamma - 1.0) + 0.5 * density * speed * speed,
+            gas.internal_energy(pressure) + 0.5 * density * speed * speed,
             self.mach,
             speed,
             density * speed,
@@ -194,7 +197,7 @@ impl Stream {
         if let Some((name, value, _)) = all().find(|&(name, value, _)| !is_possible(name, value)) {
             return Some(format!("{name} is {} in SI, expected a positive number", figure(value)));
         }
-        if !(pressure > 0.0 && temperature > 0.0 && density.is_finite()) {
+        if !(density > 0.0 && temperature > 0.0 && density.is_finite()) {
             return Some("a speed that its temperature or energy cannot give".into());
         }
         let (name, value, own) =

@@ -1,6 +1,6 @@
 //! Changes the nodes of the facts in which one set-up differs from another.
 
-use super::read::{ASSUMED, BLADES, IGNORED};
+use super::read::{ASSUMED, BLADES, FORCES, IGNORED};
 use super::writer::{conversion_node, own_units};
 use super::{Condition, Fact, SETUP, Setup, Writer, equations, frames, put_condition, reference};
 use crate::Result;
@@ -108,14 +108,21 @@ impl Setup {
     fn put_own_facts(&self, base: &mut Node) {
         let keeps_scales = !layout::is_ours(base) && self.assumed.contains(&Fact::Units);
         let own = base.ensure(SETUP, "UserDefinedData_t");
-        own.children.retain(|old| ![BLADES, ASSUMED, IGNORED].contains(&old.name.as_str()));
+        own.children.retain(|old| ![BLADES, FORCES, ASSUMED, IGNORED].contains(&old.name.as_str()));
         own.put(self.numerics.to_node());
-        if self.zones.iter().any(|zone| zone.blades.is_some()) {
-            let counts: Vec<f64> =
-                self.zones.iter().map(|zone| zone.blades.unwrap_or(0.0)).collect();
-            own.put(
-                reals(BLADES, &counts).with_children([word("DataClass", "DimensionlessConstant")]),
-            );
+        let blades: Vec<f64> = self.zones.iter().map(|zone| zone.blades.unwrap_or(0.0)).collect();
+        let forces = self
+            .zones
+            .iter()
+            .map(|zone| zone.body_force.map_or(0.0, |axes| f64::from(axes as u8)))
+            .collect();
+        for (name, values) in [(BLADES, blades), (FORCES, forces)] {
+            if values.iter().any(|&own| own != 0.0) {
+                own.put(
+                    reals(name, &values)
+                        .with_children([word("DataClass", "DimensionlessConstant")]),
+                );
+            }
         }
         // The reference state itself shows whether it has these.
         let assumed =

@@ -1,7 +1,7 @@
 //! ADPAC's keywords as facts of a set-up, and back.
 
 use crate::Result;
-use crate::case::setup::{Fact, Model, Numeric, Numerics, Setup, is_close};
+use crate::case::setup::{Fact, ForceAxes, Model, Numeric, Numerics, Setup, is_close};
 use crate::formats::input::Input;
 use crate::units::{FOOT, PSF, Quantity, RANKINE, RPM, rate_of_rpm, rpm_of_rate, tidy};
 
@@ -100,6 +100,11 @@ pub(in crate::convert) fn rpm_of(input: &Input, block: usize) -> f64 {
     60.0 * setup.reference.statics(&setup.gas).speed / (advance * setup.metres)
 }
 
+pub(super) fn force_axes(input: &Input, block: usize) -> ForceAxes {
+    let switch = input.block_number("FCARB", block + 1).unwrap_or(input.value("FCART"));
+    if switch == 0.0 { ForceAxes::Cylindrical } else { ForceAxes::Cartesian }
+}
+
 /// Makes a set-up say all that an input does, with ADPAC's defaults for what it lacks. Only a file
 /// that `is_adpac`'s own means an inviscid flow by its silence.
 pub(in crate::convert) fn adopt(
@@ -171,6 +176,11 @@ pub(in crate::convert) fn absorb(
         if has_frames && is_new {
             zone.frame_rate = Some(rate_of_rpm(rpm));
         }
+        if keys.contains(&"BFFILE") && after.block_word("BFFILE", block + 1).is_some()
+            || zone.body_force.is_some() && keys.iter().any(|key| key.starts_with("FCAR"))
+        {
+            zone.body_force = Some(force_axes(after, block));
+        }
         if is_stated("NBLD", block) {
             zone.blades = after.block_number("NBLD", block + 1);
         }
@@ -215,6 +225,10 @@ pub(in crate::convert) fn describe(
             if input.block_value("ADVR", number) != 0.0 {
                 input.set(&format!("ADVR({number})"), "0")?;
             }
+        }
+        if zone.body_force.is_some() && input.block_word("BFFILE", number).is_none() {
+            let name = format!("{}.bf.{number}", input.word("CASENAME").unwrap_or("case"));
+            input.set(&format!("BFFILE({number})"), &name)?;
         }
         let count =
             zone.blades.or(input.block_number("NBLD", number).map(|_| zone.passages().max(1.0)));

@@ -8,7 +8,7 @@ pub(super) use keywords::{absorb, adopt, describe, describe_model, in_own_unit, 
 use super::records;
 use crate::Result;
 use crate::case::nodes::{self, descriptor};
-use crate::case::setup::{SETUP, Setup};
+use crate::case::setup::{ForceAxes, SETUP, Setup};
 use crate::case::{damaged, layout, zone};
 use crate::formats::input::{self, Input};
 use crate::tree::Node;
@@ -56,6 +56,7 @@ pub(crate) fn refresh(root: &mut Node) -> Result<()> {
 }
 
 /// Gives a case without a flow base one, and a base of ours without a set-up ADPAC's defaults.
+/// Boundaries of types that have since been given a meaning get it.
 pub(crate) fn ensure_setup(root: &mut Node) -> Result<()> {
     if layout::flow_bases(root).is_empty() {
         layout::add_base(root, nodes::base(layout::FLOW_BASES[0], 3, 3));
@@ -67,12 +68,12 @@ pub(crate) fn ensure_setup(root: &mut Node) -> Result<()> {
         adopt(&mut setup, &Input::default(), false, false);
         setup.write(root, &old)?;
     }
-    Ok(())
+    records::revive(root)
 }
 
 /// A line for each keyword that asks for something that the solver lacks.
 pub(crate) fn refusals(root: &Node, setup: &Setup, is_plane: bool) -> Result<Vec<String>> {
-    Ok(refusals::refusals(&input_of(root, setup)?, is_plane))
+    Ok(refusals::refusals(&input_of(root, setup)?, setup, is_plane))
 }
 
 /// Each keyword and its value, for the record of a run.
@@ -95,15 +96,27 @@ pub(crate) fn unplaced(root: &Node) -> Result<[Option<f64>; 2]> {
     Ok([is_given.then(|| rpm_of(&input, 0)), input.block_number("NBLD", 1)])
 }
 
-/// Drops the keywords of blocks that a new grid lacks, and names a case that has no name.
-pub(crate) fn fit_to_grid(root: &mut Node, blocks: usize, name: &str) -> Result<()> {
+/// The case's text without the lines of some keywords, which are named with their blocks.
+fn without(root: &Node, is_dropped: impl Fn(&str, Option<usize>) -> bool) -> Result<Input> {
     let is_kept = |line: &&str| {
-        let is_beyond = |one: Input| one.entries().any(|(_, block, _)| block > Some(blocks));
-        !input::read(line, &mut vec![]).is_ok_and(is_beyond)
+        let has_one = |one: Input| one.entries().any(|(key, block, _)| is_dropped(key, block));
+        !input::read(line, &mut vec![]).is_ok_and(has_one)
     };
     let kept: String =
         input::write(&carried(root)?).split_inclusive('\n').filter(is_kept).collect();
-    let mut input = input::read(&kept, &mut vec![])?;
+    input::read(&kept, &mut vec![])
+}
+
+/// Drops the names of the body-force files, which the set-up gives again. It says what each block's momenta lie along.
+pub(crate) fn forget_body_forces(root: &mut Node, blocks: usize) -> Result<Vec<ForceAxes>> {
+    let input = without(root, |key, _| key == "BFFILE")?;
+    store(root, &input);
+    Ok((0..blocks).map(|block| keywords::force_axes(&input, block)).collect())
+}
+
+/// Drops the keywords of blocks that a new grid lacks, and names a case that has no name.
+pub(crate) fn fit_to_grid(root: &mut Node, blocks: usize, name: &str) -> Result<()> {
+    let mut input = without(root, |_, block| block > Some(blocks))?;
     if input.word("CASENAME").is_none() {
         let plain = |letter: char| if letter.is_ascii_alphanumeric() { letter } else { '_' };
         input.set("CASENAME", &name.chars().map(plain).take(64).collect::<String>())?;

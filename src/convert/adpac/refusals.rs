@@ -1,6 +1,7 @@
 //! The keywords that ask for something that the solver lacks.
 
 use super::keywords::{NUMERICS, most_cycles};
+use crate::case::setup::Setup;
 use crate::formats::input::Input;
 
 /// Keywords that stand for the gas, the frames or the model, or that only describe files.
@@ -14,7 +15,7 @@ fn is_in(list: &str, key: &str) -> bool {
 }
 
 /// A line for each. `is_plane` if every block is a plane one.
-pub(super) fn refusals(input: &Input, is_plane: bool) -> Vec<String> {
+pub(super) fn refusals(input: &Input, setup: &Setup, is_plane: bool) -> Vec<String> {
     let mut lacking = vec![];
     for (key, block, text) in input.entries() {
         let value = block.map_or(input.number(key), |block| input.block_number(key, block));
@@ -47,8 +48,19 @@ pub(super) fn refusals(input: &Input, is_plane: bool) -> Vec<String> {
             ("F2EQ", _) => "the k-R model; give --model sst for another with two equations",
             ("FIMPLIC", _) => "dual time stepping; set it to 0",
             ("FMIXLEN", _) => "the mixing-length model; set it to -1",
-            ("BFFILE" | "LOFILE" | "RVTFILE" | "TPLFILE", _) => {
-                "body forces and throughflow files; import the case without that line"
+            ("BFFILE", _)
+                if setup
+                    .zones
+                    .get(block.unwrap_or(1) - 1)
+                    .is_some_and(|own| own.body_force.is_some()) =>
+            {
+                continue;
+            }
+            ("BFFILE", _) => {
+                "a body force that is not switched on; give --set body_force=yes, or no"
+            }
+            ("LOFILE" | "RVTFILE" | "TPLFILE", _) => {
+                "throughflow files; import the case without that line"
             }
             _ => "not implemented; set it to 0",
         };

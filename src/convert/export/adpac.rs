@@ -69,6 +69,15 @@ pub(super) fn write(
     if setup.model == Some(crate::case::setup::Model::Sst) {
         warnings.push("ADPAC lacks the SST model, so the input names Spalart-Allmaras".into());
     }
+    if setup.gas.is_liquid() {
+        warnings.push("ADPAC has no liquids, and would take this case's as a perfect gas".into());
+    }
+    if setup.numerics.get(crate::case::setup::Numeric::NonReflectingMixingPlanes) != 0.0 {
+        warnings.push("ADPAC's input cannot say that the mixing planes are non-reflecting".into());
+    }
+    for (number, _) in (1..).zip(&setup.zones).filter(|own| own.1.body_force.is_some()) {
+        input.set(&format!("BFFILE({number})"), &format!("{stem}.bf.{number}"))?;
+    }
     if setup.is_axisymmetric() {
         warnings.push("the case is axisymmetric; in ADPAC that needs FCART = 0".into());
     }

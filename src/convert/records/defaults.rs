@@ -31,10 +31,11 @@ pub(crate) fn with_defaults(kind: Kind, setup: &Setup, rpm: f64) -> Option<Recor
         record.values.push((
             name,
             match name {
-                "PTOT" | "TTOT" => 1.0,
-                "PEXIT" => setup.gas.isentropic(setup.gas.heating(reference.mach).recip()),
+                "PTOT" | "TTOT" | "PT" | "TT" => 1.0,
+                "ARATIO" => 0.0,
+                "PEXIT" => reference.statics(&setup.gas).pressure / reference.total_pressure,
                 "EMINF" => reference.mach,
-                "RPMWALL" => rpm,
+                "RPMWALL" | "RPMLOC" => rpm,
                 _ => when_absent(name)?,
             },
         ));

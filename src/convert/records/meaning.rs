@@ -2,11 +2,11 @@
 
 use crate::Result;
 use crate::case::setup::{
-    Condition, Direction, Heat, Inflow, Setup, SpanEnd, Spread, Steering, Stream, WallMotion,
+    Condition, Direction, Heat, Inflow, Porosity, Setup, Spread, Steering, Stream, WallMotion,
 };
 use crate::convert::blocks::Blocks;
 use crate::formats::boundata::{Profile, Record};
-use crate::grid::{Coordinates, Face, Point, Range, interpolate};
+use crate::grid::{Coordinates, Face, Point, Range, SpanEnd, interpolate};
 use crate::units::{FOOT, POUND, RANKINE, SLUG, rate_of_rpm};
 
 /// A TWALL below this is a ratio to TREF, and above it Rankine.
@@ -58,7 +58,23 @@ impl Site<'_> {
         Ok(Direction::of(true, angles.into_iter().map(vector)))
     }
 
-    /// The inverse, on each face or for all of them.
+    /// For a flow that enters along the radius: tan BETAX = Vx / |Vr| and tan BETAT = Vtheta / |Vr|.
+    fn angled_from_radius(&self, angles: impl IntoIterator<Item = [f64; 2]>) -> Result<Direction> {
+        let (points, axis) = (self.blocks.coordinates(self.block)?, self.setup.axis);
+        let outwards = |at: [usize; 3]| {
+            let step = self.face.map_or(Point::zeros(), |face| {
+                points.step_inwards(Range { start: at, end: at }, face)
+            });
+            step.dot(&axis.cylindrical(points.point(at))[1])
+        };
+        let sense = self.range.points().map(outwards).sum::<f64>().signum();
+        let vector = |[along, round]: [f64; 2]| {
+            Point::new(along.to_radians().tan(), sense, -round.to_radians().tan())
+        };
+        Ok(Direction::of(true, angles.into_iter().map(vector)))
+    }
+
+    /// The inverse of [`angled`](Self::angled), on each face or for all of them.
     pub(in crate::convert) fn angles(&self, direction: &Direction) -> Result<Vec<[f64; 2]>> {
         let angles = |unit: Point| {
             [unit.y, 0.0 - unit.z]
@@ -97,11 +113,20 @@ pub(in crate::convert) fn meaning(
         direction,
         turbulence: record.value("CHI").unwrap_or(Inflow::TURBULENCE).max(0.0).into(),
     };
+    let is_non_reflecting = ["INLETX", "EXITX"].contains(&kind);
     let mut angles = vec![value("ANGLE1"), value("ANGLE2")];
     let condition = match kind {
         "SSIN" | "SS2DIN" => Condition::SlipWall,
-        "SSVI" | "SS2DVI" => Condition::Wall {
-            motion: WallMotion::of(rate_of_rpm(value("RPMWALL")), site.zone_rate()),
+        "SSVI" | "SS2DVI" | "LAMSS" | "LAM2DS" => Condition::Wall {
+            porosity: record.value("ARATIO").map(|open_share| Porosity::Plenum {
+                total_pressure: value("PT") * total_pressure,
+                total_temperature: value("TT") * total_temperature,
+                open_share,
+            }),
+            motion: WallMotion::of(
+                rate_of_rpm(record.value("RPMLOC").unwrap_or(value("RPMWALL"))),
+                site.zone_rate(),
+            ),
             heat: match value("TWALL") {
                 ..=0.0 => Heat::Adiabatic,
                 ratio @ ..LEAST_RANKINE => {
@@ -118,31 +143,40 @@ pub(in crate::convert) fn meaning(
                 (Some(angle), 0.0) if site.is_plane() => Some(site.incident(angle)),
                 (Some(outwards), round) => Some(site.angled([[outwards, round]])?),
             };
-            Condition::Inlet { inflow: inflow(direction), steering }
+            Condition::Inlet { inflow: inflow(direction), steering, is_non_reflecting }
         }
-        "INLETA" | "INL2DA" => {
-            Condition::Inlet { inflow: inflow(Some(site.incident(value("ALPHA")))), steering }
+        "INLETA" | "INL2DA" => Condition::Inlet {
+            inflow: inflow(Some(site.incident(value("ALPHA")))),
+            steering,
+            is_non_reflecting,
+        },
+        "INLETM" | "INL2DM" => {
+            Condition::Inlet { inflow: inflow(None), steering, is_non_reflecting }
         }
-        "INLETM" | "INL2DM" => Condition::Inlet { inflow: inflow(None), steering },
         "INLETT" | "INL2DT" | "INLETX" | "INLETR" | "INL2DR" => {
             let Some(profile) = record.profile.as_ref().filter(|own| !own.rows.is_empty()) else {
                 return Ok((Condition::Other, Some("an inlet profile without rows".into())));
             };
             angles = profile.rows.iter().flat_map(|row| [row[3], row[4]]).collect();
-            Condition::Inlet { inflow: sampled(profile, site)?, steering }
+            Condition::Inlet { inflow: sampled(profile, site)?, steering, is_non_reflecting }
         }
         "EXITG" | "EXT2DG" | "EXITT" | "EXT2DT" | "EXITX" => {
-            let end = if record.spec[0].eq_ignore_ascii_case(&'H') {
-                SpanEnd::Casing
-            } else {
-                SpanEnd::Hub
-            };
-            let equilibrium = (!kind.ends_with('G')).then_some(end);
+            let equilibrium = (!kind.ends_with('G')).then(|| span_end(record));
             Condition::Exit {
                 pressure: (value("PEXIT") * total_pressure).into(),
                 equilibrium,
                 steering,
+                is_non_reflecting,
             }
+        }
+        _ if continues_exit(record) => {
+            let beside = site.setup.zones.get(record.sides[1].block.wrapping_sub(1));
+            let mut conditions =
+                beside.iter().flat_map(|zone| &zone.boundaries).map(|own| &own.condition);
+            return Ok(match conditions.find(|own| matches!(own, Condition::Exit { equilibrium, .. } if *equilibrium == Some(span_end(record)))) {
+ Some(exit) => (exit.clone(), None),
+ None => (Condition::Other, Some(format!("{kind} beside no exit whose radial equilibrium starts from the same end"))),
+ });
         }
         "FREE" | "FRE2D" => {
             let inflow = inflow(Some(site.incident(value("ALPHA"))));
@@ -166,9 +200,7 @@ pub(in crate::convert) fn meaning(
         _ => Condition::Other,
     };
     let reason = match kind {
-        "INLETX" | "INLETR" | "INL2DR" | "EXITX" | "INLETN" | "EXITN" | "EXITP" | "EXT2DP" => {
-            Some(format!("the boundary type {kind}"))
-        }
+        "INLETN" | "EXITN" => Some(format!("the boundary type {kind}")),
         "INLETM" | "INL2DM" if steering.is_none() => Some("an EMDOT that is not positive".into()),
         _ => angles
             .iter()
@@ -176,6 +208,21 @@ pub(in crate::convert) fn meaning(
             .then(|| "a flow angle of 90 degrees or more".into()),
     };
     Ok((condition, reason))
+}
+
+/// Whether a record carries on the radial equilibrium of the exit of its second block.
+pub(in crate::convert) fn continues_exit(record: &Record) -> bool {
+    ["EXITP", "EXT2DP"].contains(&record.kind.name())
+}
+
+/// The end of the span from which an exit's equilibrium starts.
+pub(super) fn span_end(record: &Record) -> SpanEnd {
+    if record.spec[0].eq_ignore_ascii_case(&'H') { SpanEnd::Casing } else { SpanEnd::Hub }
+}
+
+/// Whether a record's table runs along the axis, for a flow that enters along the radius.
+pub(in crate::convert) fn enters_radially(record: &Record) -> bool {
+    record.profile.as_ref().is_some_and(|own| own.columns.first() == Some(&"AXIAL"))
 }
 
 /// A table's values in the middle of each face.
@@ -194,9 +241,10 @@ fn sampled(profile: &Profile, site: &Site) -> Result<Inflow> {
     Ok(Inflow {
         total_pressure: Spread::of(column(1)).times(site.setup.reference.total_pressure),
         total_temperature: Spread::of(column(2)).times(site.setup.reference.total_temperature),
-        direction: is_radial
-            .then(|| site.angled(column(3).zip(column(4)).map(Into::into)))
-            .transpose()?,
+        direction: Some(match is_radial {
+            true => site.angled(column(3).zip(column(4)).map(Into::into))?,
+            false => site.angled_from_radius(column(3).zip(column(4)).map(Into::into))?,
+        }),
         turbulence: Spread::of(column(5).map(|level| level.max(0.0))),
     })
 }

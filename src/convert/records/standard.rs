@@ -12,7 +12,7 @@ pub(super) enum Role {
 /// ADPAC types, their family, the family's standard type and their own.
 const STANDARD: [(&[&str], &str, &str, &str); 8] = [
     (&["SSIN", "SS2DIN"], "SlipWall", "BCWallInviscid", "BCWallInviscid"),
-    (&["SSVI", "SS2DVI"], "Wall", "BCWallViscous", "BCWallViscous"),
+    (&["SSVI", "SS2DVI", "LAMSS", "LAM2DS"], "Wall", "BCWallViscous", "BCWallViscous"),
     (
         &[
             "INLETG", "INL2DG", "INLETA", "INL2DA", "INLETM", "INL2DM", "INLETT", "INL2DT",

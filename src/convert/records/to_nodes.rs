@@ -1,17 +1,19 @@
 //! Records to boundaries, connections and interfaces.
 
-use super::meaning::{Site, meaning};
+use super::meaning::{Site, continues_exit, meaning, span_end};
 use super::sides;
 use super::standard::{self, Role};
 use crate::Result;
 use crate::case::boundary::{boundary_node, donor_nodes, interface_node};
+use crate::case::connection::periodic_node;
 use crate::case::nodes::{descriptor, indices};
 use crate::case::setup::{Condition, NOT_SOLVED, Setup, WallMotion, Writer, put_condition};
+use crate::case::{layout, zone};
 use crate::convert::blocks::{Blocks, Patches};
 use crate::convert::seams::{self, Seam};
 use crate::formats::boundata::{self, Record, Side};
 
-use crate::grid::{Face, Place, Point, Range, locate};
+use crate::grid::{Face, Periodicity, Place, Point, Range, locate};
 use crate::tree::Node;
 
 /// A record whose number gives its node's name and its order in a file, with its condition if that
@@ -52,7 +54,9 @@ pub(in crate::convert) fn put_meaning(
 pub(in crate::convert) fn with_turning_walls<'a>(
     records: impl Iterator<Item = &'a Record>,
 ) -> Vec<usize> {
-    let turning = records.filter(|record| record.value("RPMWALL").is_some_and(|rpm| rpm != 0.0));
+    let turning = records.filter(|record| {
+        record.value("RPMWALL").or(record.value("RPMLOC")).is_some_and(|rpm| rpm != 0.0)
+    });
     let blocks: std::collections::BTreeSet<usize> =
         turning.map(|record| record.sides[0].block.wrapping_sub(1)).collect();
     blocks.into_iter().collect()
@@ -106,12 +110,14 @@ pub(in crate::convert) fn to_nodes(
         if let Role::Boundary { family, family_kind, kind } = role {
             let mut node = boundary_node(&name, kind, range, face, dimension).with_children(extras);
             let site = Site { setup, blocks, block, range: range.ascending(), face };
-            put_meaning(&mut node, record, condition, &turning, &site, writer)?;
+            put_meaning(&mut node, continued(record, records), condition, &turning, &site, writer)?;
             patches.add_boundary(block, node, family, family_kind);
         } else {
             let mixing = role == Role::Interface { mixing: true };
             let node = interface_node(&name, &blocks.names[donor], range, dimension, mixing);
-            let donors = donor_nodes(&donor_places(record, range, blocks)?, dimension);
+            let shift = shift(record, range, blocks, setup)?;
+            let node = node.with_children(shift.map(|own| periodic_node(&own, blocks.physical)));
+            let donors = donor_nodes(&donor_places(record, range, shift, blocks)?, dimension);
             patches.nodes.push((block, node.with_children(donors).with_children(extras)));
         }
     }
@@ -126,6 +132,105 @@ pub(in crate::convert) fn to_nodes(
     Ok(patches)
 }
 
+/// For a record that carries on another block's exit, that exit's record; else the record itself.
+fn continued<'a>(record: &'a Record, all: &[Numbered<'a>]) -> &'a Record {
+    let beside = |own: &&'a Record| {
+        let is_meant = |other: &&Record| {
+            let is_exit =
+                ["EXITT", "EXT2DT", "EXITX"].contains(&other.kind.name()) || continues_exit(other);
+            is_exit
+                && other.sides[0].block == own.sides[1].block
+                && span_end(other) == span_end(record)
+        };
+        all.iter().map(|entry| entry.1).find(is_meant)
+    };
+    let mut chain = std::iter::successors(Some(record), beside).take(all.len() + 1);
+    chain.find(|own| !continues_exit(own)).unwrap_or(record)
+}
+
+/// The motion by DSHIFT that brings a join nearest to its far side. It is along the coordinate ISHFTDR or,
+/// for the third, that many radians about the axis.
+fn shift(
+    record: &Record,
+    range: Range,
+    blocks: &Blocks,
+    setup: &Setup,
+) -> Result<Option<Periodicity>> {
+    let Some((along, size)) =
+        record.value("ISHFTDR").zip(record.value("DSHIFT").filter(|&own| own != 0.0))
+    else {
+        return Ok(None);
+    };
+    let middle = |points: Vec<Point>| points.iter().sum::<Point>() / points.len() as f64;
+    let (own, mut far) =
+        (middle(blocks.coordinates(record.sides[0].block - 1)?.sheet(range).points), vec![]);
+    for side in far_sides(record) {
+        let range = blocks.axes[side.block - 1].narrow_range(sides::range(side, &blocks.sizes)?);
+        far.extend(blocks.coordinates(side.block - 1)?.sheet(range).points);
+    }
+    let (far, mut motions) = (middle(far), vec![]);
+    for size in [size, -size].into_iter().filter(|_| [1.0, 2.0, 3.0].contains(&along)) {
+        motions.push(Periodicity {
+            translation: Point::ith(along as usize - 1, size).into(),
+            ..Periodicity::default()
+        });
+        motions
+            .extend((along == 3.0).then(|| Periodicity::about(setup.axis.direction.iamax(), size)));
+    }
+    let miss = |motion: &Periodicity| (motion.mover()(own) - far).norm();
+    Ok(motions.into_iter().min_by(|a, b| miss(a).total_cmp(&miss(b))))
+}
+
+/// Gives their meaning to the boundaries whose types were not solved when the case was written.
+pub(in crate::convert) fn revive(root: &mut Node) -> Result<()> {
+    const TYPES: [&str; 8] =
+        ["INLETX", "INLETR", "INL2DR", "EXITX", "EXITP", "EXT2DP", "LAMSS", "LAM2DS"];
+    let is_dormant = |node: &Node| {
+        let is_refused = node
+            .get(NOT_SOLVED)
+            .is_some_and(|own| own.text().is_ok_and(|text| text.starts_with("the boundary type")));
+        TYPES.iter().any(|name| node.get(name).is_some())
+            && (is_refused || node.text().is_ok_and(|kind| kind == "UserDefined"))
+    };
+    // A second pass serves an exit that carries on one which the first has revived.
+    for _ in 0..2 {
+        let zones = zone::flow_zones(root)?;
+        if !zones.iter().any(|zone| zone.patch_nodes().any(|own| is_dormant(own.1))) {
+            break;
+        }
+        let (setup, blocks, mut revived) = (Setup::read(root)?, Blocks::of_zones(&zones)?, vec![]);
+        let writer = Writer::new(layout::flow_bases(root)[0], &setup);
+        for (block, zone) in zones.iter().enumerate() {
+            for (list, node) in zone.patch_nodes().filter(|own| is_dormant(own.1)) {
+                let own = setup.zones[block].boundaries.iter().find(|own| own.name == node.name);
+                let (Some(record), Some((range, face))) = (
+                    super::stored(node, &zone.path())?,
+                    own.and_then(|own| Some((own.range?, own.face))),
+                ) else {
+                    continue;
+                };
+                let (Role::Boundary { kind, .. }, site) = (
+                    standard::role(&record),
+                    Site { setup: &setup, blocks: &blocks, block, range, face },
+                ) else {
+                    continue;
+                };
+                let mut new = node.clone().with_text(kind);
+                new.children.retain(|own| own.name != NOT_SOLVED);
+                if put_meaning(&mut new, &record, None, &[], &site, &writer)? != Condition::Other {
+                    revived.push((block, list.name.clone(), new));
+                }
+            }
+        }
+        drop(blocks);
+        let mut zones = zone::flow_zones_mut(root);
+        for (block, list, node) in revived {
+            zones[block].get_mut(&list).into_iter().for_each(|list| list.put(node.clone()));
+        }
+    }
+    Ok(())
+}
+
 /// The far side's segments in one block: LBLOCK2, or else the first of its table.
 fn far_sides(record: &Record) -> Vec<&Side> {
     let table = &record.tables[1];
@@ -138,7 +243,12 @@ fn far_sides(record: &Record) -> Vec<&Side> {
 }
 
 /// Where each point of an interface lies on its donor. Between rows that turn, the angle only breaks ties.
-fn donor_places(record: &Record, range: Range, blocks: &Blocks) -> Result<Vec<Place>> {
+fn donor_places(
+    record: &Record,
+    range: Range,
+    shift: Option<Periodicity>,
+    blocks: &Blocks,
+) -> Result<Vec<Place>> {
     let sides = far_sides(record);
     let (block, donor) = (record.sides[0].block - 1, sides[0].block - 1);
     let (own, other) = (blocks.coordinates(block)?.sheet(range), blocks.coordinates(donor)?);
@@ -154,7 +264,9 @@ fn donor_places(record: &Record, range: Range, blocks: &Blocks) -> Result<Vec<Pl
             p
         }
     };
-    Ok(locate(&own.points, &sheets, other.size(), chart))
+    let points: Vec<Point> =
+        own.points.into_iter().map(shift.unwrap_or_default().mover()).collect();
+    Ok(locate(&points, &sheets, other.size(), chart))
 }
 
 /// A side's range and face in its zone. On a block's edge the flow can lie only one way.

@@ -1,10 +1,11 @@
 //! A condition as the record that says it, or comes nearest.
 
 use super::defaults::fill_values_before;
-use super::meaning::{LEAST_RANKINE, SLUGS_A_CUBIC_FOOT, Site, meaning};
+use super::meaning::{LEAST_RANKINE, SLUGS_A_CUBIC_FOOT, Site, enters_radially, meaning};
 use crate::Result;
-use crate::case::setup::{Condition, Direction, Heat, Inflow, SpanEnd, Spread};
+use crate::case::setup::{Condition, Direction, Heat, Inflow, Porosity, Spread};
 use crate::formats::boundata::{Kind, Profile, Record, Side};
+use crate::grid::SpanEnd;
 use crate::units::{FOOT, POUND, RANKINE, rpm_of_rate, with_digits};
 
 /// Whether a record means this condition, whose profiles lie on the faces.
@@ -27,14 +28,21 @@ pub(super) fn record(
     site: &Site,
 ) -> Result<Option<Record>> {
     let Some(mut carried) = carried else { return fresh(condition, side, site) };
-    if matches!(condition, Condition::Other | Condition::Killed(_) | Condition::MixingPlane { .. })
-    {
+    if matches!(condition, Condition::Other | Condition::Killed(_)) || condition.is_interface() {
         return Ok(Some(carried));
     }
     let same_kind = meaning(&carried, site)?.0.kind() == condition.kind();
     if same_kind && !says(&carried, condition, site)? {
         for (name, value) in values(condition, site)? {
-            put(&mut carried, name, value)?;
+            if !(enters_radially(&carried) && name == "BETAT") {
+                put(&mut carried, name, value)?;
+            }
+        }
+        if let Some(inflow) = condition.inflow().filter(|_| enters_radially(&carried)) {
+            if !says(&carried, condition, site)? {
+                carried.profile = Some(table(inflow, site, true)?);
+            }
+            return Ok(Some(carried));
         }
     }
     if same_kind && says(&carried, condition, site)? {
@@ -73,8 +81,9 @@ fn incidence(direction: &Direction, site: &Site) -> Option<f64> {
 fn values(condition: &Condition, site: &Site) -> Result<Vec<(&'static str, f64)>> {
     let (reference, mut all) = (site.setup.reference, vec![]);
     match condition {
-        Condition::Wall { motion, heat } => all.extend([
+        Condition::Wall { motion, heat, .. } => all.extend([
             ("RPMWALL", rpm_of_rate(motion.rate(site.zone_rate()))),
+            ("RPMLOC", rpm_of_rate(motion.rate(site.zone_rate()))),
             (
                 "TWALL",
                 match heat {
@@ -133,6 +142,15 @@ fn values(condition: &Condition, site: &Site) -> Result<Vec<(&'static str, f64)>
             }
         }
     }
+    if let Some(Porosity::Plenum { total_pressure, total_temperature, open_share }) =
+        condition.porosity()
+    {
+        all.extend([
+            ("PT", total_pressure / reference.total_pressure),
+            ("TT", total_temperature / reference.total_temperature),
+            ("ARATIO", open_share),
+        ]);
+    }
     let steering = condition.steering();
     all.push(("EMDOT", steering.map_or(0.0, |own| own.mass_flow / POUND)));
     all.extend(steering.and_then(|own| own.gain).map(|gain| ("PRELAX", gain)));
@@ -144,7 +162,10 @@ fn fresh(condition: &Condition, side: Side, site: &Site) -> Result<Option<Record
     let has = |names: &[&str]| names.iter().all(|name| values.iter().any(|own| own.0 == *name));
     let names = match condition {
         Condition::Symmetry | Condition::SlipWall => ["SSIN", "SS2DIN"],
+        Condition::Wall { porosity: Some(Porosity::Plenum { .. }), .. } => ["LAMSS", "LAM2DS"],
         Condition::Wall { .. } => ["SSVI", "SS2DVI"],
+        Condition::Inlet { is_non_reflecting: true, .. } if !site.is_plane() => ["INLETX"; 2],
+        Condition::Exit { is_non_reflecting: true, equilibrium: Some(_), .. } => ["EXITX"; 2],
         Condition::Inlet { .. } if !has(&["PTOT", "TTOT", "CHI"]) => ["INLETT", "INL2DT"],
         Condition::Inlet { inflow, .. }
             if inflow.direction.is_none() || has(&["ANGLE1", "ANGLE2"]) =>
@@ -170,18 +191,35 @@ fn fresh(condition: &Condition, side: Side, site: &Site) -> Result<Option<Record
         Condition::Exit { equilibrium: Some(end), .. } => {
             record.spec = [if *end == SpanEnd::Hub { 'L' } else { 'H' }; 2]
         }
-        Condition::Inlet { inflow, .. } if names[0] == "INLETT" => {
-            record.profile = Some(table(inflow, site)?)
+        Condition::Inlet { inflow, .. } if ["INLETT", "INLETX"].contains(&names[0]) => {
+            record.profile = Some(table(inflow, site, false)?)
         }
         _ => {}
     }
     Ok(Some(record))
 }
 
-/// The means round each ring of faces.
-fn table(inflow: &Inflow, site: &Site) -> Result<Profile> {
-    let reference = site.setup.reference;
-    let angles = inflow.direction.as_ref().map_or(Ok(vec![[0.0; 2]]), |own| site.angles(own))?;
+/// The means round each ring of faces, by radius or, for an inflow along the radius, by their place on the axis.
+fn table(inflow: &Inflow, site: &Site, is_radial: bool) -> Result<Profile> {
+    let (reference, axis) = (site.setup.reference, site.setup.axis);
+    let angles = match &inflow.direction {
+        None => vec![[0.0; 2]],
+        Some(own) if is_radial => {
+            let units = site
+                .points()?
+                .into_iter()
+                .enumerate()
+                .map(|(at, point)| own.cylindrical_at(at, &axis, point));
+            units
+                .map(|unit| {
+                    [unit.x, 0.0 - unit.z].map(|part| part.atan2(unit.y.abs()).to_degrees())
+                })
+                .collect()
+        }
+        Some(own) => site.angles(own)?,
+    };
+    let columns: Vec<&str> =
+        if is_radial { super::RADIAL_INFLOW_COLUMNS.into() } else { super::PROFILE_COLUMNS.into() };
     let row = |(at, point)| {
         let [outwards, round]: [f64; 2] = angles[usize::min(at, angles.len() - 1)];
         let totals = [
@@ -189,7 +227,7 @@ fn table(inflow: &Inflow, site: &Site) -> Result<Profile> {
             inflow.total_temperature.at(at) / reference.total_temperature,
         ];
         [
-            site.setup.axis.radius(point),
+            if is_radial { axis.place(point).x } else { axis.radius(point) },
             totals[0],
             totals[1],
             outwards,
@@ -200,12 +238,12 @@ fn table(inflow: &Inflow, site: &Site) -> Result<Profile> {
     let mut all: Vec<[f64; 6]> = site.points()?.into_iter().enumerate().map(row).collect();
     all.sort_by(|a, b| a[0].total_cmp(&b[0]));
     let mean = |ring: &[[f64; 6]]| {
-        (0..6)
+        (0..columns.len())
             .map(|at| {
                 with_digits(ring.iter().map(|row| row[at]).sum::<f64>() / ring.len() as f64, 12)
             })
             .collect()
     };
-    let rows = all.chunk_by(|a, b| b[0] - a[0] < 1e-6 * b[0]).map(mean).collect();
-    Ok(Profile { columns: super::PROFILE_COLUMNS.into(), rows })
+    let rows = all.chunk_by(|a, b| b[0] - a[0] <= 1e-6 * b[0].abs()).map(mean).collect();
+    Ok(Profile { columns, rows })
 }

@@ -91,6 +91,7 @@ fn slip(name: &str, value: f64, kind: Kind) -> Option<String> {
 fn has(own: &Existing, name: &str) -> bool {
     let in_record = |record: &Record| {
         record.kind.value_names().contains(&name)
+            || records::continues_exit(record) && ["PEXIT", "EMDOT", "PRELAX"].contains(&name)
             || record.profile.as_ref().is_some_and(|own| own.columns[1..].contains(&name))
     };
     own.record.as_ref().is_some_and(in_record)
@@ -149,7 +150,8 @@ pub(crate) fn change(
             face: boundary.face,
         };
         boundary.condition = boundary.condition.clone().on_faces(own.range);
-        if edit(&mut boundary.condition, &name, value, &site)? {
+        let is_from_radius = records::enters_radially(record) && name.starts_with("BETA");
+        if !is_from_radius && edit(&mut boundary.condition, &name, value, &site)? {
             boundary.assumed.clear();
             let is_only_a_start = name == "PEXIT" && boundary.condition.steering().is_some();
             echo.warnings.extend(is_only_a_start.then(|| "the exit is steered to a mass flow, so PEXIT is only its start; EMDOT=0 holds it".into()));
@@ -172,10 +174,16 @@ fn number(name: &str, text: &str, (quantity, size): (Quantity, f64)) -> Result<f
             format!("found {text:?}, expected a positive number"),
             "give an absolute value",
         )),
-        "ANGLE1" | "ANGLE2" | "BETAR" | "BETAT" if value.abs() >= 90.0 => Err(Error::usage(
-            format!("found {text:?}, expected an angle under 90 degrees"),
-            "measure it from the axis",
+        "ARATIO" if !(0.0..=1.0).contains(&value) => Err(Error::usage(
+            format!("found {text:?}, expected 0 to 1"),
+            "give the share of the wall that is open",
         )),
+        "ANGLE1" | "ANGLE2" | "BETAR" | "BETAX" | "BETAT" if value.abs() >= 90.0 => {
+            Err(Error::usage(
+                format!("found {text:?}, expected an angle under 90 degrees"),
+                "measure it from the axis",
+            ))
+        }
         _ => Ok(value),
     }
 }

@@ -7,6 +7,7 @@ use crate::flow::metrics::Points;
 use crate::flow::piece::Piece;
 use crate::flow::simd::Real;
 use crate::flow::team::Team;
+use crate::grid::Point;
 
 /// Every grid line round the annulus, of any block, is an edge, so a face spans whole bands.
 pub(super) struct Bands {
@@ -25,13 +26,15 @@ struct Row {
 
 impl Bands {
     /// Finds the bands of the faces whose condition is `wanted`, and tells each face its own.
+    /// In a linear cascade they lie across the unit vector `span`.
     pub(super) fn assign<T: Real>(
         pieces: &mut [Piece<T>],
         points: &[Points],
         wanted: impl Fn(usize) -> bool,
+        span: Option<Point>,
         team: &dyn Team,
     ) -> Self {
-        let rows = rows(pieces, points, wanted);
+        let rows = rows(pieces, points, wanted, span);
         let mut extent = [0, 1]
             .map(|n| rows.iter().map(|row| (row.ends[1][n] - row.ends[0][n]).abs()).sum::<f64>());
         team.sum(&mut extent);
@@ -86,20 +89,17 @@ fn rows<T: Real>(
     pieces: &[Piece<T>],
     points: &[Points],
     wanted: impl Fn(usize) -> bool,
+    span: Option<Point>,
 ) -> Vec<Row> {
     let mut rows: BTreeMap<[usize; 3], Row> = BTreeMap::new();
     for (number, (piece, points)) in pieces.iter().zip(points).enumerate() {
         let faces = || piece.faces.iter().enumerate().filter(|(_, face)| wanted(face.condition));
-        let own = |face: &BoundaryFace| {
-            piece
-                .layout
-                .axes
-                .map(|axis| face.place.1[axis.index()] - piece.layout.range.start[axis.index()])
-        };
+        let own = |face: &BoundaryFace| Points::place_of(&piece.layout, face);
         // For each direction along a face, x and r at its two ends.
         let ends = |face: &BoundaryFace| {
-            let corners =
-                points.face(face.direction, own(face)).map(|point| [point.x, point.yz().norm()]);
+            let corners = points.face(face.direction, own(face)).map(|point| {
+                span.map_or([point.x, point.yz().norm()], |span| [point.dot(&span), 0.0])
+            });
             [[[0, 3], [1, 2]], [[0, 1], [3, 2]]].map(|ends| {
                 ends.map(|[a, b]| [0, 1].map(|n| 0.5 * (corners[a][n] + corners[b][n])))
             })

@@ -57,7 +57,7 @@ impl MixingPlane {
 
     fn side(&self, face: &BoundaryFace, context: Context) -> Option<usize> {
         match context.problem.conditions[face.condition] {
-            Condition::Mixing { plane, side } if plane == self.number => Some(side),
+            Condition::Mixing { plane, side, .. } if plane == self.number => Some(side),
             _ => None,
         }
     }
@@ -134,9 +134,19 @@ impl MixingPlane {
         let leaving =
             (0.5 + 10.0 * outwards / (sound * context.problem.gas.sound_share)).clamp(0.0, 1.0);
         let rise = inside[4] - mean[4];
-        let pressed = [rise / (sound * sound), 0.0, 0.0, 0.0, rise];
+        let mut pressed = [rise / (sound * sound), 0.0, 0.0, 0.0, rise];
+        let mut carried: State = std::array::from_fn(|n| inside[n] - mean[n]);
+        if context.extrapolate
+            && context.problem.conditions[face.condition].non_reflecting().is_some()
+        {
+            pressed[1..4].copy_from_slice(face.wave.velocity.as_slice());
+            let wanted = mean[4] + face.wave.pressure;
+            let passed =
+                super::states::at_pressure(face, &inside, wanted, sound, &context.problem.gas);
+            carried = std::array::from_fn(|n| passed[n] - mean[n]);
+        }
         let mut state: State = std::array::from_fn(|n| {
-            common[n] + leaving * (inside[n] - mean[n]) + (1.0 - leaving) * pressed[n]
+            common[n] + leaving * carried[n] + (1.0 - leaving) * pressed[n]
         });
         [0, 4].into_iter().for_each(|n| state[n] = state[n].max(0.3 * inside[n]));
         face.adopt(view, &inside, state, gamma);

@@ -4,17 +4,23 @@ use super::{BoundaryFace, velocity};
 use crate::flow::problem::{Gas, State};
 use crate::grid::Point;
 
-fn state(density: f64, velocity: Point, pressure: f64) -> State {
+pub(super) fn state(density: f64, velocity: Point, pressure: f64) -> State {
     [density, velocity.x, velocity.y, velocity.z, pressure]
 }
 
 /// The speed of sound, and the speed outwards through the face.
-fn speeds(face: &BoundaryFace, state: &State, gas: &Gas) -> (f64, f64) {
+pub(super) fn speeds(face: &BoundaryFace, state: &State, gas: &Gas) -> (f64, f64) {
     ((gas.gamma * state[4] / state[0]).sqrt(), velocity(state).dot(&face.normal) - face.sweep)
 }
 
 /// `from` after a wave that runs inwards has brought it to a pressure.
-fn at_pressure(face: &BoundaryFace, from: &State, pressure: f64, sound: f64, gas: &Gas) -> State {
+pub(super) fn at_pressure(
+    face: &BoundaryFace,
+    from: &State,
+    pressure: f64,
+    sound: f64,
+    gas: &Gas,
+) -> State {
     let rise = pressure - from[4];
     state(
         (from[0] + rise / (sound * sound)).max(0.25 * from[0]),
@@ -51,8 +57,15 @@ pub(super) fn no_slip_wall(face: &BoundaryFace, inside: &State, next: &State, ga
 
 /// The given totals and direction, at the speed that keeps the outgoing Riemann invariant.
 pub(super) fn inlet(face: &BoundaryFace, inside: &State, factor: f64, gas: &Gas) -> State {
-    let [pressure, temperature, x, y, z, _] = face.given;
-    let (direction, half) = (Point::new(x, y, z), 0.5 * (gas.gamma - 1.0));
+    let [mut pressure, mut temperature, x, y, z, _] = face.given;
+    let (mut direction, half) = (Point::new(x, y, z), 0.5 * (gas.gamma - 1.0));
+    if face.wave.velocity != Point::zeros() {
+        let heating = 1.0 + face.wave.work / (gas.heat_capacity() * temperature);
+        (pressure, temperature) =
+            (pressure * heating.powf(gas.heat_capacity()), temperature * heating);
+        let speed = velocity(inside).norm().max(3.0 * face.wave.velocity.norm());
+        direction = (direction * speed + face.wave.velocity).normalize();
+    }
     let (sound, outwards) = speeds(face, inside, gas);
     let (invariant, cosine) = (half * (outwards + face.sweep) + sound, direction.dot(&face.normal));
     let (a, b, c) = (

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use nalgebra::Matrix3;
 
+use crate::flow::boundary::Abutments;
 use crate::flow::halo::Halo;
 use crate::flow::piece::Piece;
 use crate::flow::simd::Real;
@@ -58,8 +59,12 @@ impl Node {
 }
 
 impl Graph {
-    pub(in crate::flow) fn new<T: Real>(pieces: &[Piece<T>], halo: &Halo) -> Self {
-        let (nodes, rotations) = connected(pieces, halo);
+    pub(in crate::flow) fn new<T: Real>(
+        pieces: &[Piece<T>],
+        halo: &Halo,
+        abutments: &Abutments,
+    ) -> Self {
+        let (nodes, rotations) = connected(pieces, halo, abutments);
         let sides = pieces.iter().map(|piece| 2 * piece.layout.directions).max().unwrap_or(0);
         let thinnest = |node: &Node| {
             let piece = &pieces[node.piece];
@@ -112,7 +117,11 @@ impl Graph {
 }
 
 /// The solved cells in the order of their arrays, and the rotations of the periodic joins.
-fn connected<T: Real>(pieces: &[Piece<T>], halo: &Halo) -> (Vec<Node>, Vec<Matrix3<f64>>) {
+fn connected<T: Real>(
+    pieces: &[Piece<T>],
+    halo: &Halo,
+    abutments: &Abutments,
+) -> (Vec<Node>, Vec<Matrix3<f64>>) {
     let mut nodes = vec![];
     let mut found: Vec<Vec<Beyond>> =
         pieces.iter().map(|piece| vec![Beyond::Unknown; piece.layout.len]).collect();
@@ -139,7 +148,18 @@ fn connected<T: Real>(pieces: &[Piece<T>], halo: &Halo) -> (Vec<Node>, Vec<Matri
             ((number, face.cells[0], 2 * face.direction + usize::from(face.sign > 0.0)), at)
         })
     });
-    let faces: HashMap<(usize, usize, usize), u32> = faces.collect();
+    let mut faces: HashMap<(usize, usize, usize), u32> = faces.collect();
+    // Across a join whose points do not match, the neighbour with the largest overlap stands for all.
+    for ([piece, face], donor) in abutments.main_donors() {
+        let face = &pieces[piece].faces[face];
+        faces.remove(&(piece, face.cells[0], 2 * face.direction + usize::from(face.sign > 0.0)));
+        let Some(([from, other], rotation)) = donor else { continue };
+        if let Beyond::Cell(node, _) = found[from][pieces[from].faces[other].cells[0]] {
+            found[piece][face.cells[2]] =
+                Beyond::Cell(node, rotation.map(|_| rotations.len() as u32));
+            rotations.extend(rotation);
+        }
+    }
     for node in &mut nodes {
         for side in 0..2 * pieces[node.piece].layout.directions {
             node.beyond[side] = match faces.get(&(node.piece, node.at, side)) {

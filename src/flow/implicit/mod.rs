@@ -10,7 +10,7 @@ mod system;
 
 use self::graph::{Beyond, Graph, Node};
 use self::system::{Block, System, add, product};
-use super::boundary::{BoundaryFace, velocity};
+use super::boundary::{Abutments, BoundaryFace, velocity};
 use super::halo::Halo;
 use super::kernels::inviscid::Inviscid;
 
@@ -79,15 +79,17 @@ fn reflection(
             (jump[0][0], jump[0][4], jump[4][4]) = (-1.0, -per_square, -2.0);
         }
         Condition::Exit { .. } => (jump[0][4], jump[4][4]) = (-2.0 * per_square, -2.0),
-        Condition::Far { .. } | Condition::Mixing { .. } => (0..5).for_each(|n| jump[n][n] = -1.0),
+        Condition::Far { .. } | Condition::Mixing { .. } | Condition::Abutting { .. } => {
+            (0..5).for_each(|n| jump[n][n] = -1.0)
+        }
     }
     jump
 }
 
 impl Implicit {
-    pub(super) fn new<T: Real>(pieces: &[Piece<T>], halo: &Halo) -> Self {
+    pub(super) fn new<T: Real>(pieces: &[Piece<T>], halo: &Halo, abutments: &Abutments) -> Self {
         let (flow, residuals, turbulence, explicit) = Default::default();
-        let graph = Graph::new(pieces, halo);
+        let graph = Graph::new(pieces, halo, abutments);
         Self { paces: vec![1.0; graph.nodes.len()], graph, flow, residuals, turbulence, explicit }
     }
 
@@ -119,7 +121,7 @@ impl Implicit {
                         &product(&waves, &reflection(condition, face, &state, problem)),
                         weight,
                     );
-                    if let Condition::Wall { rate, heat } = *condition {
+                    if let Condition::Wall { rate, heat, .. } = *condition {
                         let [friction, conduction] = face.conductances;
                         let own = [
                             friction,
@@ -250,12 +252,12 @@ impl Implicit {
         self.turbulence.solve(&self.graph, &self.explicit, SWEEPS[1]);
         for (node, [change]) in self.graph.nodes.iter().zip(&self.turbulence.solution) {
             let view = pieces[node.piece].view();
-            let [own, viscosity] =
-                [variable.slot, slot::VISCOSITY].map(|slot| Scalar::splat(view.get(slot, node.at)));
+            let [own, viscosity, density] = [variable.slot, slot::VISCOSITY, slot::DENSITY]
+                .map(|slot| Scalar::splat(view.get(slot, node.at)));
             view.set(
                 variable.slot,
                 node.at,
-                variable.changed(own, Scalar::splat(*change), viscosity).get(),
+                variable.changed(own, Scalar::splat(*change), viscosity / density).get(),
             );
         }
     }

@@ -5,6 +5,7 @@ use std::ops::Range as Span;
 use super::Work;
 use super::ahead::Ahead;
 use crate::flow::boundary::BoundaryFace;
+use crate::flow::piece::Piece;
 use crate::flow::simd::{Arrays, Lanes, Line, Real, View, each};
 
 /// The scratch arrays that hold the k fluxes below a plane, and the j fluxes before a strip.
@@ -48,7 +49,7 @@ pub(crate) trait Flux<T>: Copy {
     ) -> [V; 5];
     fn on_boundary(face: &BoundaryFace) -> &[f64; 5];
     /// What a cell has before its faces are added.
-    fn source<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, rate: f64) -> [V; 5];
+    fn source<V: Lanes<Real = T>>(&self, piece: &Piece<T>, view: View<T>, at: usize) -> [V; 5];
 }
 
 /// Writes the net outflow of each cell in some rows of plane `k` to `target`.
@@ -114,7 +115,7 @@ pub(crate) fn sum_strip<T: Real, V: Lanes<Real = T>, F: Flux<T>>(
     }
     let start = layout.row(rows.start, k);
     for at in (0..len).step_by(V::WIDTH) {
-        let source = flux.source::<V>(view, start + at, work.piece.rate);
+        let source = flux.source::<V>(work.piece, view, start + at);
         let [low, high] = [scratch.loads::<V, 5>(ALONG, at), scratch.loads(ALONG, at + 1)];
         let [near, far] = [scratch.loads::<V, 5>(ACROSS, at), scratch.loads(ACROSS, at + row)];
         let mut sum = each!(n < 5 => source[n] + (high[n] - low[n]) + (far[n] - near[n]));

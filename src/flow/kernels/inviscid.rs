@@ -1,6 +1,9 @@
 //! The convective flux: central, with blended second and fourth differences (Jameson, Schmidt and
 //! Turkel, AIAA 81-1259) that each wave's own speed scales (Swanson and Turkel, JCP 101, 1992).
 //!
+//! F = F(mean) - sum |l| a r over the waves, where l is a wave's speed times the area, r its vector, and a its
+//! strength in e2 times the first difference less e4 times the third.
+//!
 //! In a slow flow the waves are those of a gas whose sound is slower, c' = b c, and the dissipation
 //! of pressure is 1 / b^2 times theirs. That keeps it of the order of the dynamic pressure (Turkel, JCP 72, 1987).
 
@@ -8,7 +11,8 @@ use super::ahead::Uncached;
 use super::divergence::Flux;
 use super::{TINY, pair_sum};
 use crate::flow::boundary::BoundaryFace;
-use crate::flow::simd::{Lanes, Real, View, dot, each};
+use crate::flow::piece::Piece;
+use crate::flow::simd::{Lanes, Real, Scalar, View, dot, each};
 use crate::flow::slot;
 
 /// The least speeds of the acoustic and of the convected waves, as shares of the fastest.
@@ -30,6 +34,26 @@ impl Inviscid {
     #[inline(always)]
     pub(crate) fn flux<V: Lanes>(&self, mean: [V; 5], jump: [V; 5], face: [V; 4]) -> [V; 5] {
         self.flux_at(mean, jump, face, self.admittance(mean[0] * mean[4], dot(&face, &face)))
+    }
+
+    /// The flux through a face that has these two cells on each side.
+    pub(crate) fn between(&self, cells: [[f64; 5]; 4], face: [f64; 4]) -> [f64; 5] {
+        let cells = cells.map(|cell| cell.map(Scalar::splat));
+        let jump = match self.fourth {
+            Some(fourth) => {
+                blended_jump(self.second_weight(cells.map(|cell| cell[4])), fourth, cells)
+            }
+            None => blended_jump(Scalar::splat(self.second), 0.0, cells),
+        };
+        let mean = std::array::from_fn(|n| (cells[1][n] + cells[2][n]) * 0.5);
+        self.flux(mean, jump, face.map(Scalar::splat)).map(Scalar::get)
+    }
+
+    /// e2, from the pressures of four cells in a line.
+    #[inline(always)]
+    fn second_weight<V: Lanes>(&self, [before, left, right, after]: [V; 4]) -> V {
+        (sensor(before, left, right).max(sensor(left, right, after)) * (2.0 * self.second))
+            .at_most(0.5)
     }
 
     /// One over density times sound times area, which gives every other quotient of the flux.
@@ -79,6 +103,18 @@ impl Inviscid {
     }
 }
 
+/// e2 times the first difference across a face, less e4 = max(0, `fourth` - e2) times the third.
+#[inline(always)]
+fn blended_jump<V: Lanes>(
+    second: V,
+    fourth: f64,
+    [before, left, right, after]: [[V; 5]; 4],
+) -> [V; 5] {
+    let fourth = (-second + fourth).at_least(0.0);
+    let near = fourth.mul_add(V::splat(3.0), second);
+    each!(n < 5 => (right[n] - left[n]).mul_add(near, (before[n] - after[n]) * fourth))
+}
+
 /// Near a half at a shock, and of second order in smooth flow.
 #[inline(always)]
 fn sensor<V: Lanes>(before: V, here: V, after: V) -> V {
@@ -117,8 +153,7 @@ impl<T: Real> Flux<T> for Inviscid {
             view.load::<V>(slot::PRESSURE, at - 2 * stride),
             view.load(slot::PRESSURE, at + stride),
         ];
-        let shock = sensor(before, left, right).max(sensor(left, right, after));
-        [(shock * (2.0 * self.second)).at_most(0.5), admittance]
+        [self.second_weight([before, left, right, after]), admittance]
     }
 
     #[inline(always)]
@@ -138,9 +173,7 @@ impl<T: Real> Flux<T> for Inviscid {
             view.loads::<V, 5>(slot::STATE, at - 2 * stride),
             view.loads(slot::STATE, at + stride),
         ];
-        let fourth = (-second + fourth).at_least(0.0);
-        let near = fourth.mul_add(V::splat(3.0), second);
-        each!(n < 5 => (right[n] - left[n]).mul_add(near, (before[n] - after[n]) * fourth))
+        blended_jump(second, fourth, [before, left, right, after])
     }
 
     #[inline(always)]
@@ -165,8 +198,16 @@ impl<T: Real> Flux<T> for Inviscid {
     /// Absolute momentum, seen from axes that turn, changes by the rate crossed with it. The sides
     /// of a wedge carry p + rho w^2 outwards, and take rho v w from the swirl.
     #[inline(always)]
-    fn source<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, rate: f64) -> [V; 5] {
-        let mut source = view.loads::<V, 5>(slot::FROZEN, at);
+    fn source<V: Lanes<Real = T>>(&self, piece: &Piece<T>, view: View<T>, at: usize) -> [V; 5] {
+        let (mut source, rate) = (view.loads::<V, 5>(slot::FROZEN, at), piece.rate);
+        if let Some(force) = piece.slots.body_force {
+            let (gains, area) =
+                (view.loads::<V, 5>(force.gains, at), view.loads::<V, 3>(force.blocked_area, at));
+            source = each!(n < 5 => source[n] - gains[n]);
+            for n in 0..3 {
+                source[n + 1] = source[n + 1] - view.load::<V>(slot::PRESSURE, at) * area[n];
+            }
+        }
         if self.is_axisymmetric {
             let ([density, _, v, w, pressure], hoop) =
                 (view.loads::<V, 5>(slot::STATE, at), view.load::<V>(slot::HOOP, at));

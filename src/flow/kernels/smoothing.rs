@@ -4,6 +4,9 @@
 //! carries, and each part goes through a first-order upwind and viscous implicit operator (the
 //! diagonal form of Pulliam and Chaussee, JCP 39, 1981). The lines are solved exactly, so a cell's
 //! time step need not heed its thinnest direction.
+//!
+//! For a wave with the Courant number 2 s, x - (m + s) (x_before - x) - (m - s) (x_after - x) = change, where
+//! m is |s|, or its floor, plus the diffusion number.
 
 use super::inviscid::Floors;
 use super::lines::System;

@@ -1,4 +1,5 @@
-//! The two halves of a Runge-Kutta stage.
+//! The two halves of a Runge-Kutta stage: W = W0 - weight L^-1 (dt / V) P^-1 R(W), where W is density, velocity
+//! and pressure, R the residual, P the preconditioner that slows the sound, and L the smoothing's operator.
 
 use std::ops::Range as Span;
 use std::sync::atomic::{AtomicU64, Ordering};

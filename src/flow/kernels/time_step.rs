@@ -1,4 +1,8 @@
-//! The local time step.
+//! The local time step: dt / V = CFL / sum (|u . S - swept| + c |S| + 6 D |S|^2 / V) over the directions, where
+//! S is the mean of a cell's two faces and D its largest diffusivity.
+//!
+//! Smoothing solves each line exactly. Then diffusion does not count, and the fastest direction counts as no
+//! more than the other two together, or as a small share of itself if that is more.
 
 use std::ops::Range as Span;
 
@@ -12,7 +16,7 @@ pub(crate) struct TimeStep {
     pub gas: Gas,
     pub cfl: f64,
     pub viscous: bool,
-    /// With smoothing, how many times the other directions' waves the thinnest direction's may count.
+    /// With smoothing, that share.
     pub thinnest: Option<f64>,
 }
 

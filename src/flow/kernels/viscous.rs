@@ -1,4 +1,7 @@
 //! Gas properties, gradients and the viscous flux.
+//!
+//! A cell has V grad q = sum S (q + q') / 2 over its faces. A face has the mean of its two cells' gradients by
+//! volume, with the compact difference across it in place of their wide one.
 
 use super::ahead::{Runs, Uncached};
 use super::divergence::{Flux, sum_strip};
@@ -6,6 +9,7 @@ use super::lines::strips;
 use super::time_step::TimeStep;
 use super::{Phase, Work, pair_sum};
 use crate::flow::boundary::BoundaryFace;
+use crate::flow::piece::Piece;
 use crate::flow::problem::Gas;
 use crate::flow::simd::{Arrays, Lanes, Real, View, dot, dot_onto, each};
 use crate::flow::slot;
@@ -117,6 +121,25 @@ impl<T: Real> Phase<T> for Gradients {
     }
 }
 
+/// (0, t S, u . t S + k grad T . S) through the area S, where the stress is t = (mu + mu_t) (grad u +
+/// grad u^T - 2/3 div u) and k = cp (mu / Pr + mu_t / Pr_t). `velocities` is the sum of both sides'.
+#[inline(always)]
+pub(crate) fn flux<V: Lanes>(
+    gas: &Gas,
+    [laminar, eddy]: [V; 2],
+    gradients: [V; 12],
+    area: [V; 3],
+    velocities: [V; 3],
+) -> [V; 5] {
+    let dilatation = (gradients[0] + gradients[4] + gradients[8]) * (-2.0 / 3.0);
+    let force = each!(n < 3 => (laminar + eddy)
+        * dot_onto(&each!(m < 3 => gradients[3 * n + m] + gradients[3 * m + n]), &area, dilatation * area[n]));
+    let heat = gas.heat_capacity();
+    let conduction = laminar * (heat / gas.prandtl) + eddy * (heat / gas.turbulent_prandtl);
+    let energy = dot(&force, &velocities) * 0.5 + conduction * dot(&gradients[9..], &area);
+    [V::splat(0.0), force[0], force[1], force[2], energy]
+}
+
 /// Writes `FROZEN`: the viscous residual, and a coarse level's forcing.
 #[derive(Clone, Copy)]
 pub(crate) struct Viscous {
@@ -221,15 +244,8 @@ impl<T: Real> Flux<T> for Viscous {
                 gradients[3 * variable + n] = across[variable].mul_add(face[n], cells[n]);
             }
         }
-        let swelling = (gradients[0] + gradients[4] + gradients[8]) * (-2.0 / 3.0);
-        let force = each!(n < 3 => (laminar + eddy)
-            * dot_onto(&each!(m < 3 => gradients[3 * n + m] + gradients[3 * m + n]), &face, swelling * face[n]));
-        let heat = self.gas.heat_capacity();
-        let conduction =
-            laminar * (heat / self.gas.prandtl) + eddy * (heat / self.gas.turbulent_prandtl);
-        let energy = dot(&force, &pair_sum::<V, 3>(view, slot::VELOCITY, behind, at)) * 0.5
-            + conduction * dot(&gradients[9..], &face);
-        [V::splat(0.0), force[0], force[1], force[2], energy]
+        let velocities = pair_sum::<V, 3>(view, slot::VELOCITY, behind, at);
+        flux(&self.gas, [laminar, eddy], gradients, face, velocities)
     }
 
     #[inline(always)]
@@ -238,7 +254,7 @@ impl<T: Real> Flux<T> for Viscous {
     }
 
     #[inline(always)]
-    fn source<V: Lanes<Real = T>>(&self, view: View<T>, at: usize, _: f64) -> [V; 5] {
+    fn source<V: Lanes<Real = T>>(&self, _: &Piece<T>, view: View<T>, at: usize) -> [V; 5] {
         let mut source = match self.forcing {
             Some(forcing) => view.loads(forcing, at),
             None => [V::splat(0.0); 5],

@@ -1,5 +1,8 @@
 //! The algebraic model of Baldwin and Lomax (AIAA 78-257).
 //!
+//! nu_t = min((kappa y D)^2 W, 0.0168 Ccp Fwake / (1 + 5.5 (Ckleb y / ymax)^6)), where W is the vorticity, D is
+//! van Driest's damping, F = y W D peaks at ymax, and Fwake = ymax min(Fmax, Umax^2 / Fmax).
+//!
 //! A profile is the set of cells that lie nearest to one wall face, rather than a grid line, so the
 //! model does not depend on how the blocks are laid out.
 

@@ -6,6 +6,7 @@ pub(super) mod spalart_allmaras;
 pub(super) mod sst;
 pub(super) mod transport;
 pub(super) mod wall_law;
+pub(super) mod walls;
 
 use super::simd::{Lanes, View};
 use super::slot;

@@ -15,9 +15,9 @@ pub(crate) const CHANGE: Array = slot::WORK.at(6);
 #[derive(Clone, Copy)]
 pub(crate) struct Transported {
     pub slot: Array,
-    /// As multiples of itself and of the laminar viscosity.
+    /// As multiples of itself and of the kinematic viscosity.
     pub most_rise: [f64; 2],
-    /// As a multiple of the laminar viscosity.
+    /// As a multiple of the kinematic viscosity.
     pub ceiling: f64,
 }
 
@@ -134,8 +134,10 @@ impl<T: Real> Phase<T> for Update {
                         3 => Lines::solved::<V>(work.scratch, layout.stride[1], k, column),
                         _ => view.loads(CHANGE, at),
                     };
-                    let (own, viscosity) =
-                        (view.load::<V>(self.0.slot, at), view.load(slot::VISCOSITY, at));
+                    let (own, viscosity) = (
+                        view.load::<V>(self.0.slot, at),
+                        view.load::<V>(slot::VISCOSITY, at) / view.load::<V>(slot::DENSITY, at),
+                    );
                     view.store(self.0.slot, at, self.0.changed(own, change, viscosity));
                 }
             }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use crate::Result;
 use crate::case::Zone;
 use crate::case::setup::{self, Direction, Numeric, Setup, Spread, Viscosity};
-use crate::case::units::Scale;
+use crate::case::units::{MASS_FLUX, Scale};
 use crate::flow::problem::{
-    Axes, Condition, FlowTarget, Gas, Heat, Inflow, Model, Profile, Scheme, SpanEnd, ViscosityLaw,
+    Axes, Condition, FlowTarget, Gas, Heat, Inflow, Model, Pitch, Porosity, Profile, Scheme,
+    ViscosityLaw,
 };
 use crate::grid::{Face, MachineAxis, Periodicity, Point, Range};
 
@@ -18,11 +19,23 @@ pub(super) struct Terms<'a> {
     pub axis: MachineAxis,
     /// Whether every block is a plane one.
     pub is_plane: bool,
+    /// For each block.
+    pub pitches: Vec<Option<Pitch>>,
 }
 
 impl Terms<'_> {
     pub(super) fn rate(&self, rate: f64) -> f64 {
         rate * self.scale.length / self.scale.velocity
+    }
+
+    /// A liquid's is stiffened, so that the solver sees a perfect gas.
+    pub(super) fn pressure(&self, pascals: f64) -> f64 {
+        (pascals + self.setup.gas.stiffening) / self.setup.reference.total_pressure
+    }
+
+    /// The pitch of a block's non-reflecting boundaries, if they are wanted and anything can vary along it.
+    pub(super) fn non_reflecting(&self, block: usize, is_wanted: bool) -> Option<Pitch> {
+        self.pitches[block].filter(|_| is_wanted)
     }
 
     pub(super) fn motion(&self, motion: &Periodicity) -> Periodicity {
@@ -161,18 +174,43 @@ impl Terms<'_> {
         };
         let inflow = |own: &setup::Inflow| Inflow {
             totals: [
-                pick(&own.total_pressure) / reference.total_pressure,
+                self.pressure(pick(&own.total_pressure)),
                 pick(&own.total_temperature) / reference.total_temperature,
             ],
             direction: own.direction.as_ref().map(direction),
             chi: pick(&own.turbulence),
         };
-        match given {
-            setup::Condition::SlipWall => Condition::Slip { is_wall: true },
-            setup::Condition::Wall { .. } if self.model() == Model::Euler => {
-                Condition::Slip { is_wall: true }
+        let non_reflecting = self.non_reflecting(block, given.is_non_reflecting());
+        let porosity = given.porosity().and_then(|own| match own {
+            setup::Porosity::Plenum { open_share: 0.0, .. } => None,
+            setup::Porosity::Plenum { total_pressure, total_temperature, open_share } => {
+                Some(Porosity::Plenum {
+                    totals: [
+                        self.pressure(total_pressure),
+                        total_temperature / reference.total_temperature,
+                    ],
+                    open_share,
+                })
             }
-            setup::Condition::Wall { motion, heat } => Condition::Wall {
+            setup::Porosity::Bleed { mass_flux, total_temperature } => Some(Porosity::Bleed {
+                mass_flux: mass_flux / self.scale.size(MASS_FLUX),
+                total_temperature: total_temperature / reference.total_temperature,
+            }),
+        });
+        match given {
+            &setup::Condition::Abutting { donor, motion } => Condition::Abutting {
+                donor,
+                motion: motion.map(|own| {
+                    self.motion(&own)
+                        .snapped(std::f64::consts::TAU / self.setup.zones[block].passages())
+                }),
+            },
+            setup::Condition::SlipWall => Condition::Slip { is_wall: true, porosity },
+            setup::Condition::Wall { .. } if self.model() == Model::Euler => {
+                Condition::Slip { is_wall: true, porosity }
+            }
+            setup::Condition::Wall { motion, heat, .. } => Condition::Wall {
+                porosity,
                 rate: self.rate(motion.rate(self.setup.zones[block].rate())),
                 heat: match heat {
                     setup::Heat::Adiabatic => Heat::Adiabatic,
@@ -185,21 +223,20 @@ impl Terms<'_> {
                 },
             },
             setup::Condition::Inlet { inflow: own, .. } => {
-                Condition::Inlet { inflow: inflow(own), flow }
+                Condition::Inlet { inflow: inflow(own), flow, non_reflecting }
             }
             setup::Condition::Exit { pressure, equilibrium, .. } => Condition::Exit {
-                pressure: pick(pressure) / reference.total_pressure,
-                equilibrium: equilibrium.filter(|_| !self.is_plane).map(|end| {
-                    if end == setup::SpanEnd::Hub { SpanEnd::Hub } else { SpanEnd::Casing }
-                }),
+                pressure: self.pressure(pick(pressure)),
+                equilibrium: equilibrium.filter(|_| !self.is_plane),
                 flow,
+                non_reflecting,
             },
             setup::Condition::Far { inflow: own, mach, .. } => {
                 let Inflow { totals, direction, chi } = inflow(own);
                 let (axes, along) = direction.unwrap_or((Axes::Cartesian, [1.0, 0.0, 0.0]));
                 Condition::Far { state: self.gas().stream(totals, pick(mach), along), chi, axes }
             }
-            _ => Condition::Slip { is_wall: false },
+            _ => Condition::Slip { is_wall: false, porosity },
         }
     }
 }

@@ -39,6 +39,12 @@ impl Departure {
 
 /// Refuses a case that is no machine between an inlet and an exit.
 pub(crate) fn verify_exit(setup: &Setup) -> Result<()> {
+    if setup.gas.is_liquid() {
+        return Err(Error::unsupported(
+            "speed lines and studies are of a gas",
+            "solve each point of a liquid with `mda-cgns solve flow`",
+        ));
+    }
     let has_inlet = setup
         .boundaries()
         .any(|(_, own)| matches!(own.condition, crate::case::setup::Condition::Inlet { .. }));

@@ -57,13 +57,13 @@ pub struct Swing {
     pub amplitude: f64,
 }
 
-pub(super) fn swings(cycles: flow::Swings, posed: &Posed) -> Vec<Swing> {
+pub(super) fn swings(cycles: &[Readings], posed: &Posed) -> Vec<Swing> {
     let force =
         |own: &Readings| posed.axis.from_machine(own.forces[0] + own.forces[1]) * posed.newtons();
     type Named<'a> = (&'static str, &'a dyn Fn(&Readings) -> Option<f64>);
     let figures: [Named; 6] = [
         ("mass_flow_kg_s", &|own| Some(own.inlet.mass_flow * posed.kilograms())),
-        ("pressure_ratio", &|own| Some(own.ratios()?[0])),
+        ("pressure_ratio", &|own| posed.pressure_ratio(own)),
         ("adiabatic_efficiency", &|own| change(own, posed)?.adiabatic()),
         ("force_x_n", &|own| Some(force(own).x)),
         ("force_y_n", &|own| Some(force(own).y)),
@@ -93,13 +93,13 @@ impl Figures {
         let (last, reference) =
             (progress.history.last().copied().unwrap_or_default(), posed.setup.reference);
         let pressure = |(condition, factor): (&Condition, &f64)| match condition {
-            Condition::Exit { pressure, .. } => Some(pressure * factor * reference.total_pressure),
+            Condition::Exit { pressure, .. } => Some(posed.pascals(pressure * factor)),
             _ => None,
         };
         Self {
             mass_flow: last.inlet.mass_flow * posed.kilograms(),
             inlet_totals: [
-                last.inlet.total_pressure * reference.total_pressure,
+                posed.pascals(last.inlet.total_pressure),
                 last.inlet.total_temperature * reference.total_temperature,
             ],
             exit_pressure: posed
@@ -108,7 +108,7 @@ impl Figures {
                 .iter()
                 .zip(&progress.factors)
                 .find_map(pressure),
-            pressure_ratio: last.ratios().map(|ratios| ratios[0]),
+            pressure_ratio: posed.pressure_ratio(&last),
             efficiency: change(&last, posed).and_then(|own| own.adiabatic()),
         }
     }

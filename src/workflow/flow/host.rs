@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+use super::loads::Walls;
 use super::pose::Posed;
 use super::start::Start;
 use super::{FlowOptions, FlowProgress, results};
@@ -11,8 +12,8 @@ use crate::case::history::History;
 use crate::case::setup::{Numeric, annotate_all};
 use crate::case::steps::{self, NewStep, Pointer};
 use crate::case::{Editor, Zone, layout, motion, nodes, zone};
-use crate::flow::{EarlierFlow, Host, Plan, Progress, Request, Snapshot};
-use crate::grid::{Coordinates, Point, Range};
+use crate::flow::{EarlierFlow, Geometry, Host, Plan, Progress, Request, Snapshot};
+use crate::grid::Range;
 
 /// The time between checkpoints, where FITCHK does not give the cycles.
 const CHECKPOINT: Duration = Duration::from_secs(120);
@@ -22,7 +23,6 @@ pub(super) struct CaseHost<'a> {
     pub editor: Option<&'a mut Editor>,
     pub zones: &'a [Zone<'a>],
     pub posed: &'a Posed,
-
     pub plan: &'a Plan,
     pub options: &'a FlowOptions,
     pub start: Option<&'a Start>,
@@ -30,13 +30,15 @@ pub(super) struct CaseHost<'a> {
     pub step: (NewStep, usize),
     pub history: History,
     pub last_saved: Instant,
-    /// The corners of the box round the walls' faces.
-    pub wall_box: Option<[Point; 2]>,
+    pub walls: Option<Walls>,
 }
 
 impl Host for CaseHost<'_> {
-    fn coordinates(&mut self, block: usize, range: Range) -> Result<Coordinates> {
-        self.posed.points(self.zones, block, range)
+    fn geometry(&mut self, block: usize, range: Range) -> Result<Geometry> {
+        let read =
+            |axes| super::body_force::read(&self.zones[block], range, axes, &self.posed.axis);
+        let body_force = self.posed.setup.zones[block].body_force.map_or(Ok(None), read)?;
+        Ok(Geometry { points: self.posed.points(self.zones, block, range)?, body_force })
     }
 
     fn earlier_flow(&mut self, block: usize, range: Range) -> Result<EarlierFlow> {
@@ -68,11 +70,7 @@ impl Host for CaseHost<'_> {
         self.last_saved = Instant::now();
         let before = self.history.cycles_before(self.zones[0].base, self.step.1)?;
         let Some(editor) = &mut self.editor else { return Ok(()) };
-        self.wall_box = snapshot
-            .walls
-            .iter()
-            .map(|face| face.bounds)
-            .reduce(|[low, high], [a, b]| [low.inf(&a), high.sup(&b)]);
+        self.walls = Walls::of(&snapshot.walls);
         let mut step = self.step.0.clone();
         let nodes = results::solution_nodes(
             &step.pointers[&Pointer::Solution],

@@ -1,9 +1,12 @@
 //! Solves the steady flow of a case, and writes it into the case.
 
+mod body_force;
 mod conditions;
 mod departure;
 mod figures;
 mod host;
+mod liquid;
+mod loads;
 mod patches;
 mod pose;
 mod prepare;
@@ -32,7 +35,6 @@ use crate::case::voice::Notice;
 use crate::case::{Case, Editor, layout, runs, stepping, zone};
 use crate::convert::adpac;
 use crate::flow::{self, Alone, Cell, Ending, Fault, Plan, Progress, Team};
-use crate::grid::Point;
 use crate::units::{Quantity, UnitSystem, rpm_of_rate};
 use crate::{Error, Result};
 
@@ -172,6 +174,10 @@ pub struct SolvedFlow {
     pub torque: f64,
     /// In a far field, over the area that the walls span along x and across the flow.
     pub lift_and_drag: Option<[f64; 2]>,
+    /// With those, the moment about the quarter chord, positive nose up.
+    pub moment_coefficient: Option<f64>,
+    /// What porous walls and body forces add to the mass flow; negative for a bleed.
+    pub added_flow: f64,
     /// Where it ended as periodic, the figures that swing.
     pub swings: Vec<Swing>,
     /// What the user should know, a line each.
@@ -223,7 +229,7 @@ pub(crate) fn solve(
     )?;
     options.departure.iter().for_each(|departure| departure.apply(&mut posed, &mut plan));
     let system = voice.system(&root);
-    let conditions = FlowConditions::of(&posed, earlier.as_deref(), system);
+    let conditions = FlowConditions::of(&posed, &zones, earlier.as_deref(), system);
     voice.tell(Notice::Conditions, &conditions.text);
     let doubts: Vec<String> = passed_over
         .into_iter()
@@ -249,19 +255,17 @@ pub(crate) fn solve(
         runs::record(layout::flow_bases_mut(editor.root_mut()).remove(0), "solve flow", settings);
     }
     let history = History::read(zones[0].base)?;
-    let (last_saved, wall_box) = (Instant::now(), None);
     let mut host = CaseHost {
         editor,
         zones: &zones,
         posed: &posed,
-
         plan: &plan,
         options,
         start: start.as_ref(),
         step,
         history,
-        last_saved,
-        wall_box,
+        last_saved: Instant::now(),
+        walls: None,
     };
     let place = |(block, cell): Cell| {
         format!(
@@ -273,6 +277,10 @@ pub(crate) fn solve(
     let progress =
         flow::solve(&posed.problem, &plan, &mut host, team).map_err(|fault| match fault {
             Fault::Host(error) => error,
+ Fault::Unjoined { block, patch, share } => Error::invalid(
+ format!("{:.0}% of the join meets no face of another join", 100.0 * share),
+ "list both sides over the same surface, and give a periodic join its shift or its row's blade count",
+ ).at(format!("{}/ZoneGridConnectivity/{}", zones[block].path(), posed.patch_names[block][patch])),
             Fault::Inverted(cell) => Error::invalid(
                 "the cell is inverted, or has no volume",
                 "make the grid again; `mda-cgns check` counts such cells",
@@ -295,6 +303,10 @@ pub(crate) fn solve(
         _ => {
             let mut solved = outcome(solution, earlier, conditions, &progress, &host);
             solved.warnings.splice(..0, doubts);
+            let least = host.walls.map(|own| posed.pascals(own.least_pressure));
+            solved
+                .warnings
+                .extend(least.and_then(|own| liquid::cavitation(&posed.setup, own, system)));
             Ok(solved)
         }
     }
@@ -327,16 +339,10 @@ fn outcome(
         .conditions
         .iter()
         .any(|condition| matches!(condition, flow::problem::Condition::Far { .. }));
-    let coefficients = |[low, high]: [Point; 2]| {
-        let (along, across) = (
-            Point::from_column_slice(&problem.start.0[1..4]).try_normalize(0.0)?,
-            3 - posed.upwards,
-        );
-        let upwards =
-            (Point::ith(posed.upwards, 1.0) - along * along[posed.upwards]).try_normalize(0.0)?;
-        let scale = results::dynamic_pressure(problem) * (high - low).x * (high - low)[across];
-        (scale > 0.0).then(|| [upwards, along].map(|direction| force.dot(&direction) / scale))
-    };
+    let coefficients = host
+        .walls
+        .filter(|_| is_external && !problem.is_axisymmetric)
+        .and_then(|walls| walls.coefficients(&last, posed));
     let has_mixing = problem
         .conditions
         .iter()
@@ -377,10 +383,9 @@ fn outcome(
         mixing_flows: has_mixing.then(|| last.mixing.map(|flow| flow.abs() * posed.kilograms())),
         force: (posed.axis.from_machine(force) * posed.newtons()).into(),
         torque: last.torque * moment,
-        lift_and_drag: host
-            .wall_box
-            .filter(|_| is_external && !problem.is_axisymmetric)
-            .and_then(coefficients),
+        lift_and_drag: coefficients.map(|[lift, drag, _]| [lift, drag]),
+        moment_coefficient: coefficients.map(|all| all[2]),
+        added_flow: last.added_flow * posed.kilograms(),
         swings,
         warnings: slowed.into_iter().chain(oscillation).collect(),
         figures,

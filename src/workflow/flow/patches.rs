@@ -7,8 +7,8 @@ use super::conditions::Terms;
 use crate::Result;
 use crate::case::Zone;
 use crate::case::setup::{self, BoundarySetup};
-use crate::flow::problem::{Block, Condition, Patch, PatchKind};
-use crate::grid::{Face, Join, Point, Range};
+use crate::flow::problem::{Block, Condition, Patch, PatchKind, Pitch};
+use crate::grid::{Face, Join, MachineAxis, Point, Range};
 
 /// One side of a part of a mixing plane, before the planes are known.
 struct Mixer {
@@ -101,11 +101,8 @@ pub(super) fn add<'a>(
             );
         }
         for boundary in &terms.setup.zones[number].boundaries {
-            let list = if matches!(boundary.condition, setup::Condition::MixingPlane { .. }) {
-                "ZoneGridConnectivity"
-            } else {
-                "ZoneBC"
-            };
+            let list =
+                if boundary.condition.is_interface() { "ZoneGridConnectivity" } else { "ZoneBC" };
             let path = format!("{}/{list}/{}", zone.path(), boundary.name);
             if let Some(problem) = all.add_boundary(number, boundary, &path)? {
                 all.lacking.push(format!("{path}: {problem}"));
@@ -115,6 +112,50 @@ pub(super) fn add<'a>(
     }
     all.pair_mixers();
     Ok((all.conditions, all.names))
+}
+
+/// For each block, its row's pitch: round the axis, or the one shift of its periodic joins.
+pub(super) fn pitches(
+    zones: &[Zone],
+    setup: &setup::Setup,
+    axis: &MachineAxis,
+) -> Vec<Option<Pitch>> {
+    let mut pitches = vec![None; zones.len()];
+    for row in setup::rows_of(&setup.zones) {
+        let motions = |&block: &usize| {
+            let abutting =
+                setup.zones[block].boundaries.iter().filter_map(|own| match own.condition {
+                    setup::Condition::Abutting { motion, .. } => motion,
+                    _ => None,
+                });
+            zones[block]
+                .connections()
+                .unwrap_or_default()
+                .into_iter()
+                .filter_map(|own| own.periodicity())
+                .chain(abutting)
+        };
+        let shifts: Vec<Point> = row
+            .iter()
+            .flat_map(motions)
+            .filter(|own| own.angles == [0.0; 3])
+            .map(|own| axis.onto_machine(own.translation.into()))
+            .collect();
+        let is_only = |first: &&Point| {
+            shifts.iter().all(|own| own.cross(first).norm() < 1e-3 * first.norm_squared())
+        };
+        let own = &setup.zones[row[0]];
+        let is_annular = shifts.is_empty()
+            && zones[row[0]].dimension == 3
+            && (own.passages() > 1.0 || own.rate() != 0.0);
+        let pitch = shifts
+            .first()
+            .filter(is_only)
+            .map(|&step| Pitch::Linear(step))
+            .or(is_annular.then_some(Pitch::Annular(own.passages())));
+        row.iter().for_each(|&block| pitches[block] = pitch.filter(|_| !own.is_axisymmetric));
+    }
+    pitches
 }
 
 impl Collector<'_> {
@@ -169,6 +210,22 @@ impl Collector<'_> {
                 donor,
                 bounds,
             });
+        }
+        if let setup::Condition::Abutting { donor, .. } = boundary.condition {
+            let [own, other] =
+                [block, donor].map(|at| (self.blocks[at].rate, self.blocks[at].passages));
+            if own != other {
+                return Ok(Some(
+                    "a join between blocks of different speeds or pitches, which slides; make it a mixing plane",
+                ));
+            }
+        }
+        let has_no_pitch =
+            self.terms.pitches[block].is_none() && !self.terms.setup.is_axisymmetric();
+        if boundary.condition.is_non_reflecting() && has_no_pitch {
+            return Ok(Some(
+                "a non-reflecting boundary of a row without one pitch; give --set non_reflecting=no",
+            ));
         }
         let is_span = self.blocks[block].flat == Some(face.axis)
             && boundary.condition != setup::Condition::SlipWall;
@@ -275,8 +332,12 @@ impl Collector<'_> {
             planes += 1;
         }
         for (mixer, (plane, side)) in mixers.iter().zip(sides.into_iter().flatten()) {
+            let non_reflecting = self.terms.non_reflecting(
+                mixer.block,
+                self.terms.setup.numerics.get(setup::Numeric::NonReflectingMixingPlanes) != 0.0,
+            );
             self.blocks[mixer.block].patches[mixer.patch].kind =
-                self.number(Condition::Mixing { plane, side });
+                self.number(Condition::Mixing { plane, side, non_reflecting });
         }
     }
 }

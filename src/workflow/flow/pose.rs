@@ -9,6 +9,7 @@ use crate::case::steps::Pointer;
 use crate::case::units::Scale;
 use crate::case::{Zone, flatness, motion, zone};
 use crate::convert::adpac;
+use crate::flow::Readings;
 use crate::flow::problem::{Axes, Block, Condition, Patch, PatchKind, Problem, State};
 use crate::grid::{Axis, Coordinates, MachineAxis, Point, Range};
 use crate::tree::Node;
@@ -38,6 +39,18 @@ impl Posed {
     /// Kilograms a second in one of the solver's units of mass flow.
     pub(super) fn kilograms(&self) -> f64 {
         self.scale.size([1, 0, -1, 0, 0])
+    }
+
+    /// One of the solver's pressures, which in a liquid are stiffened.
+    pub(super) fn pascals(&self, pressure: f64) -> f64 {
+        pressure * self.setup.reference.total_pressure - self.setup.gas.stiffening
+    }
+
+    /// Total pressure at the exits over that at the inlets.
+    pub(super) fn pressure_ratio(&self, readings: &Readings) -> Option<f64> {
+        readings.ratios().map(|_| {
+            self.pascals(readings.exit.total_pressure) / self.pascals(readings.inlet.total_pressure)
+        })
     }
 
     pub(super) fn newtons(&self) -> f64 {
@@ -88,7 +101,10 @@ impl Posed {
                 )
             }
             _ => (
-                stream([1.0; 2], self.axis.onto_machine(self.setup.reference.direction).into()),
+                stream(
+                    [1.0 + self.setup.gas.stiffening / self.setup.reference.total_pressure, 1.0],
+                    self.axis.onto_machine(self.setup.reference.direction).into(),
+                ),
                 self.setup.turbulence,
             ),
         })
@@ -169,7 +185,14 @@ pub(super) fn pose(
     let (axis, scale) =
         (if stays_put { MachineAxis::default() } else { setup.axis }, setup.scale());
     lacking.extend(objections(root, zones, &setup, is_plane)?);
-    let terms = Terms { setup: &setup, scale, axis, is_plane };
+    lacking.extend(super::body_force::objections(zones, &setup)?);
+    let terms = Terms {
+        setup: &setup,
+        scale,
+        axis,
+        is_plane,
+        pitches: patches::pitches(zones, &setup, &axis),
+    };
     let mut blocks = vec![];
     for ((zone, shape), own) in zones.iter().zip(&shapes).zip(&setup.zones) {
         if own.rate() != 0.0 && zone.dimension < 3 && !own.is_axisymmetric {
@@ -214,6 +237,7 @@ pub(super) fn pose(
         scheme: terms.scheme(),
         start: Default::default(),
         is_axisymmetric: setup.is_axisymmetric(),
+        has_body_force: setup.zones.iter().any(|zone| zone.body_force.is_some()),
     };
     let upwards = if axis == MachineAxis::default() { flatness::upwards_of(zones) } else { 1 };
     let mut posed = Posed {
@@ -228,6 +252,7 @@ pub(super) fn pose(
         upwards,
     };
     let mach = super::speed::typical_mach(&posed, zones);
+    refuse(super::liquid::objections(&posed.setup, mach))?;
     posed.problem.gas.sound_share = super::speed::sound_share(mach);
     posed.problem.scheme.shock_strength = super::speed::shock_strength(mach);
     posed.problem.scheme.largest_change = super::speed::largest_change(mach);

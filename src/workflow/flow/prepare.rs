@@ -64,6 +64,12 @@ pub(super) fn plan(
             "choose a level whose step divides every block and every patch; 1 is the grid itself",
         ));
     }
+    if options.double_precision == Some(false) && posed.setup.gas.is_liquid() {
+        return Err(Error::usage(
+            "a liquid's pressure differences vanish in single precision",
+            "leave out --precision",
+        ));
+    }
     let numerics = &posed.setup.numerics;
     let coarsest = numerics
         .stated(Numeric::StartLevel)

@@ -59,7 +59,7 @@ pub(super) fn solution_nodes(
             Location::CellCenter,
             1,
             &level[..zone.dimension],
-            fields(flow, zone, &posed.problem, &posed.axis),
+            fields(flow, zone, posed),
         );
         let own = &walls[walls.partition_point(|face| face.block < number)
             ..walls.partition_point(|face| face.block <= number)];
@@ -91,7 +91,9 @@ pub(super) fn turbulence_names(model: Model) -> &'static [&'static str] {
     }
 }
 
-fn fields(flow: BlockFlow, zone: &Zone, problem: &Problem, axis: &MachineAxis) -> Vec<Node> {
+fn fields(flow: BlockFlow, zone: &Zone, posed: &Posed) -> Vec<Node> {
+    let Posed { problem, axis, setup, .. } = posed;
+    let stiffening = setup.gas.stiffening / setup.reference.total_pressure;
     let BlockFlow { size, mut arrays } = flow;
     if axis.direction.x != 1.0 {
         Reals::move_vectors(&mut arrays[1..4], |velocity| axis.from_machine(velocity));
@@ -111,7 +113,11 @@ fn fields(flow: BlockFlow, zone: &Zone, problem: &Problem, axis: &MachineAxis) -
         (1..=if problem.is_axisymmetric { 3 } else { zone.physical_dimension() })
             .map(|n| each(&|at| arrays[0].at(at) * arrays[n].at(at)))
             .collect();
-    let energy = each(&|at| arrays[4].at(at) / (problem.gas.gamma - 1.0) + kinetic(at));
+    let energy =
+        each(&|at| arrays[4].at(at) / (problem.gas.gamma - 1.0) + stiffening + kinetic(at));
+    if stiffening != 0.0 {
+        arrays[4] = each(&|at| arrays[4].at(at) - stiffening);
+    }
     let names = [Some("Density"), None, None, None, Some("Pressure")]
         .into_iter()
         .chain([problem.model.is_turbulent().then_some("ViscosityEddy")])
@@ -206,7 +212,7 @@ pub(super) fn write_history(
             errors: [largest, mean],
             mass_flows: [readings.inlet, readings.exit]
                 .map(|end| end.mass_flow * posed.kilograms() / POUND),
-            pressure_ratio: readings.ratios().map_or(0.0, |ratios| ratios[0]),
+            pressure_ratio: posed.pressure_ratio(readings).unwrap_or(0.0),
             efficiency: super::figures::change(readings, posed)
                 .and_then(|own| own.adiabatic())
                 .unwrap_or(0.0),

@@ -2,8 +2,8 @@
 
 use super::pose::Posed;
 use crate::case::Zone;
-use crate::case::setup::Fact;
-use crate::flow::problem::Condition;
+use crate::case::setup::{Fact, Setup};
+use crate::flow::problem::{Condition, Porosity};
 use crate::grid::Point;
 
 /// A slower flow has its sound slowed, until it behaves as one of this Mach number does.
@@ -31,14 +31,15 @@ pub(super) fn largest_change(mach: f64) -> f64 {
 pub(super) fn typical_mach(posed: &Posed, zones: &[Zone]) -> f64 {
     let (problem, gamma) = (&posed.problem, posed.problem.gas.gamma);
     let (mut mach, mut rate, mut totals, mut exits) = (0f64, 0f64, 0f64, f64::INFINITY);
-    let mut is_steered = false;
+    // Then the pressures do not tell the speed.
+    let mut is_steered = problem.has_body_force;
     for condition in &problem.conditions {
         match *condition {
             Condition::Far { state: [density, u, v, w, pressure], .. } => {
                 mach = mach.max(Point::new(u, v, w).norm() / (gamma * pressure / density).sqrt());
                 (totals, exits) = (totals.max(pressure), exits.min(pressure));
             }
-            Condition::Inlet { inflow, flow } => {
+            Condition::Inlet { inflow, flow, .. } => {
                 (totals, is_steered) = (totals.max(inflow.totals[0]), is_steered || flow.is_some())
             }
             Condition::Exit { pressure, flow, .. } => {
@@ -47,15 +48,36 @@ pub(super) fn typical_mach(posed: &Posed, zones: &[Zone]) -> f64 {
             Condition::Wall { rate: own, .. } => rate = rate.max(own.abs()),
             _ => {}
         }
+        if let Some(Porosity::Plenum { totals: [pressure, _], .. }) = condition.porosity() {
+            (totals, exits) = (totals.max(pressure), exits.min(pressure));
+        }
     }
     let rate = problem.blocks.iter().map(|block| block.rate.abs()).fold(rate, f64::max);
-    let corners =
-        zones.iter().filter(|_| rate > 0.0).flat_map(|zone| zone.corners().unwrap_or_default());
-    let radius = corners.map(|point| posed.axis.radius(point)).fold(0.0, f64::max);
+    let radius = zones
+        .iter()
+        .filter(|_| rate > 0.0)
+        .map(|zone| posed.setup.radius_of(zone))
+        .fold(0.0, f64::max);
     let heating = (totals / exits).max(1.0).powf((gamma - 1.0) / gamma);
     let found =
         mach.max(rate * radius / gamma.sqrt()).max((2.0 * (heating - 1.0) / (gamma - 1.0)).sqrt());
+    let found = found.max(through_mach(&posed.setup, zones));
     let counts =
         found == 0.0 || is_steered || mach == 0.0 && !posed.setup.assumed.contains(&Fact::Mach);
     if counts { found.max(posed.setup.reference.mach) } else { found }
+}
+
+/// The largest Mach number at which a liquid passes a boundary that is steered to a mass flow.
+fn through_mach(setup: &Setup, zones: &[Zone]) -> f64 {
+    let steered = setup.boundaries().filter(|_| setup.gas.is_liquid());
+    let steered = steered.filter_map(|(block, own)| {
+        Some((
+            own.condition.steering()?.mass_flow,
+            setup.whole_area(&zones[block], own.range?).ok()?,
+        ))
+    });
+    let (flow, area) =
+        steered.fold((0f64, f64::MIN_POSITIVE), |sums, own| (sums.0.max(own.0), sums.1 + own.1));
+    let state = setup.reference.statics(&setup.gas);
+    flow / (area * state.density * setup.gas.sound(state.temperature))
 }

@@ -44,6 +44,11 @@ impl Start {
         };
         let mut usable: Vec<Solution> =
             zones[0].solutions()?.into_iter().filter(everywhere).collect();
+        // A gas is no start for a liquid, nor a liquid for a gas.
+        usable.retain(|own| {
+            SolvedAt::of(own, &posed.setup)
+                .map_or(true, |at| at.gas.is_liquid() == posed.setup.gas.is_liquid())
+        });
         let stepped = Pointer::Solution.targets(zones[0].node)?;
         let step = |solution: &Solution| {
             stepped.iter().rposition(|name| name.as_deref() == Some(solution.name()))
@@ -126,12 +131,20 @@ impl Start {
             .collect::<Result<_>>()?;
         let (size, level, cold, axis) =
             (solution.size(), solution.level(), posed.problem.start.0, posed.axis);
-        let [pascals, squared] = self.units;
+        let ([pascals, squared], gas, kelvins) = (self.units, posed.setup.gas, posed.setup.inflow_temperature());
+// Water of another temperature would take long to wash out.
+let is_other_liquid = gas.is_liquid() && (field.gas.stiffening / gas.stiffening - 1.0).abs() > 1e-9;
         Ok(Box::new(move |cell| {
             let cell: [usize; 3] = std::array::from_fn(|d| cell[d] - start[d]);
-            let sample = field.in_cell(cell);
-            let (density, pressure) =
-                (sample.density * squared / pascals, sample.pressure / pascals);
+            let mut sample = field.in_cell(cell);
+if is_other_liquid {
+let density = gas.density(sample.pressure, kelvins);
+(sample.momentum, sample.density) = (sample.momentum * (density / sample.density), density);
+}
+            let (density, pressure) = (
+                sample.density * squared / pascals,
+                (sample.pressure + gas.stiffening) / pascals,
+            );
             let velocity = axis.onto_machine(sample.momentum) / (sample.density * squared.sqrt());
             let is_physical = density > 0.0
                 && pressure > 0.0
@@ -156,6 +169,9 @@ fn units(solution: &Solution, zones: &[Zone], posed: &Posed) -> Result<[f64; 2]>
     let (base, reference) = (solution.zone.base, posed.setup.reference);
     let point = SolvedAt::of(solution, &posed.setup)?;
     let in_si = [reference.total_pressure, point.gas.constant * reference.total_temperature];
+    if posed.setup.gas.is_liquid() {
+        return Ok(in_si);
+    }
     // The boundaries of a base of ours follow its reference state, so its flows start as they are stored.
     if let Some((pressure, density)) =
         solution.conversion("Pressure")?.zip(solution.conversion("Density")?)

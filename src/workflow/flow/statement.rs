@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::pose::Posed;
+use crate::case::Zone;
 use crate::case::setup::{
-    BoundarySetup, Condition, Fact, Gas, Heat, Inflow, Model, Setup, SpanEnd, Spread, WallMotion,
-    rows_of,
+    BODY_FORCE, BoundarySetup, Condition, Fact, ForceAxes, Gas, Heat, Inflow, Model, Numeric,
+    Porosity, Setup, Spread, WallMotion, rows_of,
 };
+use crate::grid::SpanEnd;
 use crate::units::{Quantity, UnitSystem, figure, length_unit, rpm_of_rate, with_digits};
 
 /// More lines of one kind than this are only counted.
@@ -92,12 +94,102 @@ impl Lines {
         })
     }
 
+    fn porosity(&self, porosity: Porosity) -> String {
+        let kelvins = |value: f64| self.system.show(value, Quantity::Temperature);
+        match porosity {
+            Porosity::Plenum { total_pressure, total_temperature, open_share } => format!(
+                "{} of it open to {} and {}",
+                figure(open_share),
+                self.system.show(total_pressure, Quantity::Pressure),
+                kelvins(total_temperature)
+            ),
+            Porosity::Bleed { mass_flux: flux @ 0.0.., .. } => {
+                format!("bleeding {}", self.system.show(flux, Quantity::MassFlux))
+            }
+            Porosity::Bleed { mass_flux, total_temperature } => format!(
+                "injecting {} at {}",
+                self.system.show(-mass_flux, Quantity::MassFlux),
+                kelvins(total_temperature)
+            ),
+        }
+    }
+
+    fn fluid(&mut self, setup: &Setup) {
+        let (gas, stream, model) = (setup.gas, setup.free_stream(), setup.model_or_implied());
+        let (system, lacks) = (self.system, |fact| setup.assumed.contains(&fact));
+        let viscosity = system.show_digits(
+            gas.viscosity.at(stream.statics(&gas).temperature),
+            Quantity::Viscosity,
+            4,
+        );
+        if gas.is_liquid() {
+            let state = stream.statics(&gas);
+            let texts = [
+                "water".into(),
+                format!("density {}", system.show_digits(state.density, Quantity::Density, 5)),
+                format!("viscosity {viscosity}"),
+                "without cavitation".into(),
+            ];
+            return self.add("liquid", texts.map(|text| ("", text, false)));
+        }
+        let properties = [
+            ("gamma", format!("gamma {}", figure(gas.gamma)), lacks(Fact::Gamma)),
+            (
+                "gas constant",
+                format!("gas constant {}", system.show(gas.constant, Quantity::GasConstant)),
+                lacks(Fact::GasConstant),
+            ),
+            ("viscosity", format!("viscosity {viscosity}"), lacks(Fact::Viscosity)),
+            (
+                "Prandtl number",
+                format!("Prandtl number {}", figure(gas.prandtl)),
+                lacks(Fact::Prandtl),
+            ),
+        ];
+        let name = Gas::name_of(gas.constant).map(|name| ("name", name.to_owned(), false));
+        self.add(
+            "gas",
+            name.into_iter().chain(properties.into_iter().take(if model == Model::Euler {
+                2
+            } else {
+                4
+            })),
+        );
+    }
+
+    fn body_forces(&mut self, setup: &Setup, zones: &[Zone]) {
+        let first = self.rows.len();
+        for (zone, own) in
+            zones.iter().zip(&setup.zones).filter(|own| own.0.node.get(BODY_FORCE).is_some())
+        {
+            let Some(axes) = own.body_force else {
+                self.add(
+                    "note",
+                    [(
+                        "",
+                        "a stored body force does not act; body_force=yes applies it".into(),
+                        false,
+                    )],
+                );
+                continue;
+            };
+            let along = if axes == ForceAxes::Cartesian { "x, y and z" } else { "x, r and theta" };
+            let units =
+                "for each unit of open volume, in the units of PREF, TREF and the grid".into();
+            self.add(
+                "body force",
+                [("", format!("in {} along {along}", zone.name()), false), ("units", units, true)],
+            );
+        }
+        self.shorten(first);
+    }
+
     fn boundary(&mut self, boundary: &BoundarySetup, posed: &Posed) {
         let (lacks, model) =
             (|fact| boundary.assumed.contains(&fact), posed.setup.model_or_implied());
         let mut parts = vec![];
         let kind = match &boundary.condition {
-            Condition::Wall { motion, heat } if model != Model::Euler => {
+            Condition::Wall { motion, heat, .. } if model != Model::Euler => {
                 let motion = match motion {
                     WallMotion::Own(rate) => {
                         format!("turning at {} rpm", figure(rpm_of_rate(*rate)))
@@ -139,6 +231,7 @@ impl Lines {
                 if *is_fixed { "fixed stream" } else { "far field" }
             }
             Condition::Inlet { .. } => "inlet",
+            Condition::Wall { porosity: Some(_), .. } => "wall",
             _ => return,
         };
         if let Some(inflow) = boundary.condition.inflow() {
@@ -160,6 +253,15 @@ impl Lines {
                     .then(|| ("turbulence", level, lacks(Fact::Turbulence))),
             );
         }
+        parts.extend(
+            boundary.condition.porosity().map(|own| ("porosity", self.porosity(own), false)),
+        );
+        parts.extend(
+            boundary
+                .condition
+                .is_non_reflecting()
+                .then(|| ("waves", "non-reflecting".into(), false)),
+        );
         let flow = boundary
             .condition
             .steering()
@@ -209,7 +311,12 @@ impl Lines {
 }
 
 impl FlowConditions {
-    pub(super) fn of(posed: &Posed, start: Option<&str>, system: UnitSystem) -> Self {
+    pub(super) fn of(
+        posed: &Posed,
+        zones: &[Zone],
+        start: Option<&str>,
+        system: UnitSystem,
+    ) -> Self {
         let setup = &posed.setup;
         let (gas, stream, model) = (setup.gas, setup.free_stream(), setup.model_or_implied());
         let (lacks, is_plane) = (
@@ -224,34 +331,7 @@ impl FlowConditions {
             "equations",
             [("model", model.name().into(), setup.model.is_none() || lacks(Fact::Model))],
         );
-        let viscosity = system.show_digits(
-            gas.viscosity.at(stream.statics(&gas).temperature),
-            Quantity::Viscosity,
-            4,
-        );
-        let properties = [
-            ("gamma", format!("gamma {}", figure(gas.gamma)), lacks(Fact::Gamma)),
-            (
-                "gas constant",
-                format!("gas constant {}", system.show(gas.constant, Quantity::GasConstant)),
-                lacks(Fact::GasConstant),
-            ),
-            ("viscosity", format!("viscosity {viscosity}"), lacks(Fact::Viscosity)),
-            (
-                "Prandtl number",
-                format!("Prandtl number {}", figure(gas.prandtl)),
-                lacks(Fact::Prandtl),
-            ),
-        ];
-        let name = Gas::name_of(gas.constant).map(|name| ("name", name.to_owned(), false));
-        lines.add(
-            "gas",
-            name.into_iter().chain(properties.into_iter().take(if model == Model::Euler {
-                2
-            } else {
-                4
-            })),
-        );
+        lines.fluid(setup);
         let unit = length_unit(setup.metres).map_or_else(
             || format!("units of {}", system.show(setup.metres, Quantity::Length)),
             |unit| unit[1].into(),
@@ -286,8 +366,11 @@ impl FlowConditions {
         }
         lines.rows_of_blades(setup);
         if setup.boundaries().any(|(_, own)| own.condition.far_stream().is_some()) {
-            let figures =
-                [format!("Mach {}", figure(stream.mach)), format!("{} degrees", figure(alpha))];
+            let figures = [
+                format!("Mach {}", figure(stream.mach)),
+                system.show_digits(stream.statics(&gas).speed, Quantity::Speed, 5),
+                format!("{} degrees", figure(alpha)),
+            ];
             let viscous = (model != Model::Euler).then(|| {
                 format!("Reynolds number {:e} for each unit of the grid", with_digits(reynolds, 5))
             });
@@ -307,6 +390,14 @@ impl FlowConditions {
             .filter(is_solved)
             .for_each(|(_, own)| lines.boundary(own, posed));
         lines.shorten(first);
+        lines.body_forces(setup, zones);
+        if setup.numerics.get(Numeric::NonReflectingMixingPlanes) != 0.0
+            && setup
+                .boundaries()
+                .any(|own| matches!(own.1.condition, Condition::MixingPlane { .. }))
+        {
+            lines.add("mixing planes", [("", "non-reflecting".into(), false)]);
+        }
         let ignored = setup.ignored.iter().map(|path| format!("{path} is ignored, as asked"));
         setup
             .remarks

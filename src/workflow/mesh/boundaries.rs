@@ -1,8 +1,9 @@
 //! The boundaries and connections of a meshed passage.
 
 use super::RotatingHub;
-use crate::case::setup::{Condition, Heat, SpanEnd, WallMotion};
+use crate::case::setup::{Condition, Heat, WallMotion};
 use crate::convert::records::{Part, Place};
+use crate::grid::SpanEnd;
 use crate::grid::{Axis, Face, Range};
 use crate::mesher::{Counts, MULTIGRID};
 use crate::{Error, Result};
@@ -66,12 +67,17 @@ impl Layout {
         let [leading, trailing] = self.counts.edges();
         let (height, across) = ([0, casing], [0, pitch]);
         let wall = |family, place, motion| {
-            Part::Boundary(place, Condition::Wall { motion, heat: Heat::Adiabatic }, Some(family))
+            Part::Boundary(
+                place,
+                Condition::Wall { motion, heat: Heat::Adiabatic, porosity: None },
+                Some(family),
+            )
         };
         let outlet = Condition::Exit {
             pressure: self.exit_pressure.into(),
             equilibrium: Some(SpanEnd::Hub),
             steering: None,
+            is_non_reflecting: false,
         };
         let mut parts = vec![
             Part::RadialInlet(place(0, Axis::I, 0, height, across), self.inlet.clone()),

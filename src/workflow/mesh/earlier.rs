@@ -37,23 +37,23 @@ pub(super) fn carry_over(root: &mut Node, earlier: &Setup) -> Result<Option<Stri
 /// Says whether all of `old` was taken.
 fn inherit(new: &mut Condition, old: &Condition) -> bool {
     match (&mut *new, old) {
-        (Condition::Wall { heat, .. }, Condition::Wall { heat: given, motion }) => {
+        (Condition::Wall { heat, .. }, Condition::Wall { heat: given, motion, porosity }) => {
             let fits = match given {
                 Heat::Adiabatic => true,
                 Heat::Temperature { values, .. } | Heat::Flux(values) => values.is_uniform(),
             };
             *heat = if fits { given.clone() } else { Heat::Adiabatic };
-            fits && !matches!(motion, WallMotion::Own(_))
+            fits && porosity.is_none() && !matches!(motion, WallMotion::Own(_))
         }
         (Condition::Exit { .. }, Condition::Exit { pressure, .. }) if pressure.is_uniform() => {
             *new = old.clone();
             true
         }
         (
-            Condition::Inlet { inflow, steering },
-            Condition::Inlet { inflow: given, steering: aim },
+            Condition::Inlet { inflow, steering, is_non_reflecting },
+            Condition::Inlet { inflow: given, steering: aim, .. },
         ) => {
-            *steering = *aim;
+            (*steering, *is_non_reflecting) = (*aim, old.is_non_reflecting());
             // A profile lies on its own grid's points, so the new grid keeps the blade's.
             let mut is_whole = true;
             for (own, given) in [

@@ -82,6 +82,13 @@ impl Operating<'_> {
         let ((stream, swirl), speed) = (self.stream(setup), self.blade_speed());
         let relative = (self.midspan.inlet_angle.abs() + INCIDENCE).min(1.4).tan();
         let axial = speed.abs() / (relative + swirl * speed.signum()).max(0.3);
+        if setup.gas.is_liquid() {
+            return if speed == 0.0 {
+                stream.mach
+            } else {
+                crate::units::with_digits(axial / setup.gas.sound(stream.total_temperature), 2)
+            };
+        }
         let mach = match speed {
             0.0 => STATOR_MACH / swirl.hypot(1.0),
             _ => (axial / setup.gas.sound(stream.total_temperature)).clamp(0.05, 0.6),
@@ -92,7 +99,8 @@ impl Operating<'_> {
     /// The distance in inches at which y+ is 1, halfway along a turbulent flat plate of the chord.
     pub fn wall_unit(&self, setup: &Setup) -> f64 {
         let (stream, swirl) = self.stream(setup);
-        let state = Stream { mach: stream.mach.abs().max(0.01), ..stream }.statics(&setup.gas);
+        let least = if setup.gas.is_liquid() { 1e-4 } else { 0.01 };
+        let state = Stream { mach: stream.mach.abs().max(least), ..stream }.statics(&setup.gas);
         let speed = state.speed.hypot(state.speed * swirl - self.blade_speed());
         let diffusivity = setup.gas.viscosity.at(state.temperature) / state.density;
         let reynolds = speed * 0.5 * self.midspan.chord * INCH / diffusivity;

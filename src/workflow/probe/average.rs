@@ -54,6 +54,7 @@ pub struct Averages {
     /// Degrees from x towards y, and from x towards z.
     pub cartesian_angles: [f64; 2],
     pub(crate) gamma: f64,
+    stiffening: f64,
     /// Whether any block of the case rotates.
     has_rotor: bool,
 }
@@ -69,7 +70,7 @@ pub(super) fn average<'a>(
     let sum = |value: &dyn Fn(&CellFace) -> f64| faces.clone().map(value).sum::<f64>();
     let (area, mass_flow) = (sum(&|face| face.area), sum(&|face| face.mass_flow));
     let sonic_flow = sum(&|face| {
-        face.area * (face.gas.gamma * face.sample.pressure * face.sample.density).sqrt()
+        face.area * face.sample.density * face.gas.sound(face.gas.temperature(&face.sample))
     });
     let passing =
         sum(&|face| face.area * (face.sample.momentum - face.sample.density * face.frame).norm());
@@ -107,6 +108,7 @@ pub(super) fn average<'a>(
         radial_angle: degrees(radial, axial),
         cartesian_angles: [degrees(y, x), degrees(z, x)],
         gamma: mean(&|face| face.gas.gamma),
+        stiffening: faces.clone().next().map_or(0.0, |face| face.gas.stiffening),
         has_rotor,
     }
 }
@@ -141,7 +143,8 @@ impl Averages {
         let temperature = self.total_temperature / inlet.total_temperature;
         let least = if self.has_rotor { LEAST_WORK } else { LEAST_WORK_WITHOUT_ROTOR };
         ((temperature - 1.0).abs() > least).then(|| Change {
-            pressure: self.pressure_ratio(inlet),
+            pressure: (self.total_pressure + self.stiffening)
+                / (inlet.total_pressure + self.stiffening),
             temperature,
             gamma: self.gamma,
         })

@@ -17,14 +17,11 @@ pub(crate) fn doubts(setup: &Setup, zones: &[Zone], system: UnitSystem) -> Vec<S
             [own.total_pressure.mean(), own.total_temperature.mean()]
         });
     let tip_speed = |(zone, own): (&Zone, &crate::case::setup::ZoneSetup)| {
-        let radius = || {
-            zone.corners()
-                .unwrap_or_default()
-                .into_iter()
-                .map(|point| setup.axis.radius(point))
-                .fold(0.0, f64::max)
-        };
-        if own.rate() == 0.0 { 0.0 } else { own.rate().abs() * radius() * setup.metres }
+        if own.rate() == 0.0 {
+            0.0
+        } else {
+            own.rate().abs() * setup.radius_of(zone) * setup.metres
+        }
     };
     let tip_mach = zones.iter().zip(&setup.zones).map(tip_speed).fold(0.0, f64::max)
         / setup.gas.sound(temperature);
@@ -40,7 +37,7 @@ pub(crate) fn doubts(setup: &Setup, zones: &[Zone], system: UnitSystem) -> Vec<S
         .count();
     let is_fed_by_inlet = setup.boundaries().all(|(_, own)| {
         !matches!(own.condition, Condition::Far { .. }) && own.condition.steering().is_none()
-    });
+    }) && setup.zones.iter().all(|zone| zone.body_force.is_none());
     if let Some(exit) = setup.exit_pressure().filter(|_| inflow.is_some() && is_fed_by_inlet) {
         let is_too_low = rotors > 0 && exit < pressure * EXIT_SHARES[0].powi(rotors as i32);
         if is_too_low || exit > pressure * EXIT_SHARES[1].powi(rotors as i32) {
@@ -62,7 +59,7 @@ pub(crate) fn doubts(setup: &Setup, zones: &[Zone], system: UnitSystem) -> Vec<S
             system.show_digits(temperature, Quantity::Temperature, 4)
         ));
     }
-    if !(1.05..1.68).contains(&setup.gas.gamma) {
+    if !(1.05..1.68).contains(&setup.gas.gamma) && !setup.gas.is_liquid() {
         doubts.push(format!(
             "gamma is {}, and real gases have 1.05 to 1.67",
             figure(setup.gas.gamma)

@@ -1,12 +1,15 @@
 //! Applies `KEY=VALUE` settings to a case's set-up and material.
 
+mod boundaries;
 mod doubts;
+mod fluid;
 mod material;
 mod named;
+mod rows;
 
 pub(crate) use doubts::doubts;
 
-use crate::case::setup::{Setup, design, rows_of};
+use crate::case::setup::{Setup, design, has_liquid, rows_of, water};
 use crate::case::voice::{Notice, Voice};
 use crate::case::zone;
 use crate::convert::adpac;
@@ -21,6 +24,8 @@ enum Turn {
     Material,
     /// What needs no boundary.
     Case,
+    /// What depends on the gas, and gives new boundaries their values.
+    Stream,
     Boundaries,
     /// What depends on the far field.
     Last,
@@ -46,7 +51,7 @@ fn turn(root: &Node, key: &str) -> Turn {
 /// Whether a setting can be made before a case has its first grid.
 pub(crate) fn needs_no_grid(root: &Node, key: &str) -> bool {
     let is_of_later_block = key.contains('(') && !key.replace(' ', "").ends_with("(1)");
-    turn(root, key) <= Turn::Case && !is_of_later_block
+    turn(root, key) <= Turn::Stream && !is_of_later_block
 }
 
 pub(crate) fn apply(
@@ -107,6 +112,22 @@ pub(crate) fn tell(echoes: Vec<Echo>, voice: &Voice) -> Vec<String> {
 }
 
 fn change(root: &mut Node, key: &str, value: &str, system: UnitSystem) -> Result<Echo> {
+    let echo = change_alone(root, key, value, system)?;
+    refit_water(root).map(|()| echo)
+}
+
+/// Water's properties follow the temperature of what enters.
+pub(crate) fn refit_water(root: &mut Node) -> Result<()> {
+    if !crate::case::layout::flow_bases(root).into_iter().any(has_liquid) {
+        return Ok(());
+    }
+    let old = Setup::read(root)?;
+    let mut setup = old.clone();
+    water::refit(&mut setup);
+    setup.write(root, &old)
+}
+
+fn change_alone(root: &mut Node, key: &str, value: &str, system: UnitSystem) -> Result<Echo> {
     let labelled = |echo: Echo| Echo { change: format!("{key}: {}", echo.change), ..echo };
     let assign = |root: &mut Node| {
         Ok(labelled(settings::assign(root, &Target::parse(root, key)?, value, system)?.into()))

@@ -78,11 +78,11 @@ pub(crate) fn study_together(
         Ok((rig, editor.case().clone()))
     };
     let prepared: Option<(Rig, Case)> = editor.as_deref_mut().map(prepare).transpose()?;
-    team.max(&mut [0.0]);
+    team.confirm()?;
     let (rig, case) =
         prepared.map_or_else(|| open().and_then(|case| Ok((Rig::of(&case, task)?, case))), Ok)?;
     // No rank reads the case while the first one writes it.
-    team.max(&mut [0.0]);
+    team.confirm()?;
     let root = case.root();
     let gap = crate::case::runs::meshed_gap(root)?;
     let (design, key) = ([gap.unwrap_or(0.0), 0.0, 1.0, rig.design.rpm, 0.0], key(&rig.key, gap));

@@ -126,7 +126,9 @@ impl<'a> Runs<'a> {
     /// In rounds of one run a rank. Every rank hears of every run.
     pub(super) fn on_ranks(&self, team: &dyn Team, keep: Keep) -> Result<()> {
         for round in self.places.chunks(team.size()) {
+            team.confirm()?;
             let own = round.get(team.rank()).map(|place| self.solve(place)).transpose()?;
+            team.confirm()?;
             let rows = team.gather(own.map_or(vec![], |(point, place)| point.row_and(&place)));
             rows.chunks(rows.len() / round.len()).map(record::from_row).try_for_each(&mut *keep)?;
         }

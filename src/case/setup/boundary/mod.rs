@@ -1,20 +1,23 @@
 //! A boundary's condition, from its type and the values on it or on its family.
 
+mod inflow;
+
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::boundary_nodes::{EQUILIBRIUM, GAIN, KILLED, OVERRIDES, WHOLE_FLOW};
-use super::equations::{self, Medium};
+use super::boundary_nodes::{
+    BLEED, EQUILIBRIUM, GAIN, KILLED, NON_REFLECTING, OPEN_SHARE, OVERRIDES, WHOLE_FLOW,
+};
+use super::equations::Medium;
 use super::frames::{self, Frame};
 use super::reader::{Reader, Scope};
-use super::stream::SCALARS;
 use super::{
-    Condition, Direction, Fact, Heat, Inflow, NOT_SOLVED, SpanEnd, Spread, Steering, Stream,
-    WallMotion, ZoneSetup, reference,
+    Condition, Fact, Heat, NOT_SOLVED, Porosity, Spread, Steering, WallMotion, ZoneSetup, reference,
 };
 use crate::case::boundary::read_range;
+use crate::case::connection::read_periodicity;
 use crate::case::units::{self, MASS_FLUX};
 use crate::case::{Boundary, Zone};
-use crate::grid::{MachineAxis, Point, Range};
+use crate::grid::{MachineAxis, Point, Range, SpanEnd};
 use crate::tree::Node;
 use crate::{Error, Result};
 
@@ -67,7 +70,7 @@ pub(super) fn read<'a>(
     let plain = |condition| Ok(Found { condition, assumed: BTreeSet::new(), has_own_flow: false });
     let range = boundary.range().ok_or_else(|| refusal("a list of points that is no rectangle"))?;
     if boundary.node.label != "BC_t" {
-        return plain(interface(around, boundary)?);
+        return plain(interface(around, scope.0[2], boundary)?);
     }
     if let Some(cells) = boundary.node.get(KILLED).and_then(|killed| killed.get("PointRange")) {
         let Zone { dimension, size, .. } = *around.zone;
@@ -103,21 +106,25 @@ pub(super) fn reservation(boundary: &Boundary) -> Option<Error> {
     Some(refusal(boundary.node.get(NOT_SOLVED)?.text().ok()?))
 }
 
-fn interface(around: &Surroundings, boundary: &Boundary) -> Result<Condition> {
-    let properties = boundary.node.labelled("GridConnectivityProperty_t");
-    let mut averages = properties.flat_map(|own| own.labelled("AverageInterface_t"));
-    let average =
-        averages.find_map(|own| own.labelled("AverageInterfaceType_t").next()?.text().ok());
+fn interface(around: &Surroundings, list: &Node, boundary: &Boundary) -> Result<Condition> {
+    let average = frames::averaging(boundary.node);
     let donor = around.blocks.get(boundary.kind().rsplit('/').next().unwrap_or_default());
     match (average.as_deref(), donor) {
+        (None, Some(&donor)) if frames::abuts(boundary.node) => {
+            let motion = read_periodicity(around.zone, list, boundary.node)?.first().copied();
+            Ok(Condition::Abutting { donor, motion })
+        }
         (Some("AverageCircumferential"), Some(&donor)) if around.zone.dimension == 3 => {
             Ok(Condition::MixingPlane { donor })
         }
         (Some(kind), _) => Err(refusal(format!("an interface with {kind}"))),
-        (None, _) => Err(Error::unsupported(
-            "a connection whose points do not match",
-            "make the grid with matching points",
+        (None, None) => Err(Error::unsupported(
+            "a connection to a zone that the case lacks",
+            "correct its donor's name",
         )),
+        (None, _) => {
+            Err(Error::unsupported("an overset connection", "make the grid of blocks that abut"))
+        }
     }
 }
 
@@ -291,7 +298,39 @@ impl<'a, 'b> Values<'a, 'b> {
                 .filter(|flux| *flux != 0.0.into())
                 .map_or(Heat::Adiabatic, Heat::Flux),
         };
-        Ok(Condition::Wall { motion: self.wall_motion()?, heat })
+        Ok(Condition::Wall { motion: self.wall_motion()?, heat, porosity: self.porosity()? })
+    }
+
+    fn porosity(&mut self) -> Result<Option<Porosity>> {
+        let (bleed, open) = (self.scalar(BLEED)?, self.scalar(OPEN_SHARE)?);
+        let mut total = |name: &str| {
+            let given = self.scalar(name)?.filter(|&own| own > 0.0);
+            given.ok_or_else(|| refusal(format!("a porous wall without a positive {name}")))
+        };
+        Ok(match (bleed, open) {
+            (None, None) => None,
+            (Some(mass_flux), None) => Some(Porosity::Bleed {
+                mass_flux,
+                total_temperature: total("TemperatureStagnation")?,
+            }),
+            (None, Some(open_share @ 0.0..=1.0)) => Some(Porosity::Plenum {
+                total_pressure: total("PressureStagnation")?,
+                total_temperature: total("TemperatureStagnation")?,
+                open_share,
+            }),
+            (None, Some(other)) => {
+                return Err(refusal(format!(
+                    "a porous wall whose open share is {other}, expected 0 to 1"
+                )));
+            }
+            (Some(_), Some(_)) => {
+                return Err(refusal(format!("a wall with both {BLEED} and {OPEN_SHARE}")));
+            }
+        })
+    }
+
+    fn is_non_reflecting(&mut self) -> Result<bool> {
+        Ok(self.scalar(NON_REFLECTING)?.is_some_and(|own| own != 0.0))
     }
 
     fn wall_motion(&mut self) -> Result<WallMotion> {
@@ -397,159 +436,11 @@ impl<'a, 'b> Values<'a, 'b> {
                 self.fallback()?.0.statics(&self.around.medium.gas).pressure.into()
             }
         };
-        Ok(Condition::Exit { pressure, equilibrium, steering: self.steering()? })
-    }
-
-    /// The stream that stands for the values that the boundary lacks, and what of it is assumed.
-    fn fallback(&mut self) -> Result<(Stream, BTreeSet<Fact>)> {
-        let Medium { gas, reference, assumed, .. } = self.around.medium;
-        let Some(state) = &self.state else { return Ok((*reference, assumed.clone())) };
-        let (stream, lacking) =
-            reference::stream(self.reader, state, gas, reference, self.around.upwards)?;
-        Ok((stream, lacking.into_iter().filter(|fact| assumed.contains(fact)).collect()))
-    }
-
-    fn inlet(&mut self, kind: &str) -> Result<Condition> {
-        let steering = self.steering()?;
-        let has_pressure = [
-            "PressureStagnation",
-            "DensityStagnation",
-            "Pressure",
-            "Temperature",
-            "EnergyStagnationDensity",
-        ];
-        let has = |names: &[&str]| {
-            self.arrays
-                .iter()
-                .any(|array| names.iter().any(|name| array.0.node().name.starts_with(name)))
-        };
-        let speeds = ["VelocityX", "VelocityY", "VelocityZ", "VelocityMagnitude", "Momentum"];
-        if steering.is_none()
-            && has(&speeds)
-            && !(has(&has_pressure[..3]) || has(&["Density"]) && has(&has_pressure))
-        {
-            return Err(refusal("an inflow with a speed and no pressure"));
-        }
-        let (inflow, mach, leans_on_mach) = self.inflow(false)?;
-        if leans_on_mach && steering.is_none() {
-            return Err(refusal("an inflow with static values and no speed"));
-        }
-        let is_stated = !self.assumed.remove(&Fact::Mach);
-        if kind == "BCInflow" && is_stated && mach.values().iter().all(|&mach| mach > 1.0) {
-            return self.far("BCInflowSupersonic");
-        }
-        Ok(Condition::Inlet { inflow, steering })
-    }
-
-    fn far(&mut self, kind: &str) -> Result<Condition> {
-        let is_fixed = self.find("Density").is_some();
-        if kind == "BCDirichlet" && self.arrays.is_empty() {
-            return Err(refusal("the boundary type BCDirichlet without values"));
-        }
-        let (inflow, mach, _) = self.inflow(true)?;
-        Ok(Condition::Far { inflow, mach, is_fixed })
-    }
-
-    /// With the Mach number, and whether a total leans on an assumed one.
-    fn inflow(&mut self, is_far: bool) -> Result<(Inflow, Spread, bool)> {
-        const STEMS: [&str; 4] = ["VelocityUnitVector", "Velocity", "Momentum", "VelocityAngle"];
-        const TURBULENCE: [&str; 3] = ["TurbulentSAChi", "TurbulentSANuTilde", "ViscosityEddy"];
-        let (medium, axis) = (self.around.medium, self.around.axis);
-        let (fallback, lacking) = self.fallback()?;
-        let vectors = STEMS
-            .iter()
-            .flat_map(|stem| ["X", "Y", "Z", "R", "Theta"].map(|part| format!("{stem}{part}")));
-        let (given, places) =
-            self.take_all(SCALARS.into_iter().chain(TURBULENCE).map(String::from).chain(vectors))?;
-        let part = |stem: &str, name: &str| given.get(&format!("{stem}{name}"));
-        let is_cylindrical = |stem: &str| part(stem, "R").or(part(stem, "Theta")).is_some();
-        let vector = |stem: &str, at: usize| {
-            let value = |name: &str| part(stem, name).map(|own| own.at(at));
-            let [x, y, z, outwards, round] = ["X", "Y", "Z", "R", "Theta"].map(value);
-            x.or(y).or(z).or(outwards).or(round)?;
-            Some(match is_cylindrical(stem) {
-                _ if stem == "VelocityAngle" => {
-                    Point::from([x, y, z].map(|angle| angle.map_or(0.0, f64::cos)))
-                }
-                true => Point::from([x.or(y).or(z), outwards, round].map(|own| own.unwrap_or(0.0))),
-                false => Point::from([x, y, z].map(|own| own.unwrap_or(0.0))),
-            })
-        };
-        let stem = STEMS.into_iter().find(|stem| {
-            (0..places).any(|at| vector(stem, at).is_some_and(|own| own.norm() > 1e-9))
-        });
-        if let Some(stem) = stem.filter(|stem| is_cylindrical(stem)) {
-            let axial: Vec<usize> =
-                (0..3).filter(|&d| part(stem, ["X", "Y", "Z"][d]).is_some()).collect();
-            match axial[..] {
-                [_, _, ..] => {
-                    return Err(refusal(format!("both Cartesian and cylindrical parts of {stem}")));
-                }
-                [d] if d != axis.direction.iamax() => self.reader.remark(format!(
-                    "{stem}{} stands beside cylindrical parts, and is taken along the axis {axis}",
-                    ["X", "Y", "Z"][d]
-                )),
-                _ => {}
-            }
-        }
-        let (mut streams, mut levels, mut leans_on_mach) = (vec![], vec![], false);
-        for at in 0..places {
-            let value = |name: &str| {
-                let length = || vector(name.strip_suffix("Magnitude")?, at).map(|own| own.norm());
-                given.get(name).map(|own| own.at(at)).or_else(length)
-            };
-            let found = Stream::resolve(&value, &medium.gas, &fallback);
-            if let Some(fault) = found.fault {
-                return Err(refusal(fault));
-            }
-            let level = equations::turbulence(|name| Ok(value(name)), &medium.gas, &found.stream)?;
-            // An inlet's Mach number is the solution's to find.
-            let is_assumed = |fact: &Fact| lacking.contains(fact) || *fact == Fact::Mach && !is_far;
-            self.assumed.extend(
-                found
-                    .assumed
-                    .into_iter()
-                    .chain(level.is_none().then_some(Fact::Turbulence))
-                    .filter(is_assumed),
-            );
-            leans_on_mach |= found.leans_on_mach;
-            levels.push(level.unwrap_or(medium.turbulence));
-            streams.push(found.stream);
-        }
-        self.set_other_turbulence_aside();
-        let direction = stem.map(|stem| {
-            let all: Vec<Point> = (0..places).filter_map(|at| vector(stem, at)).collect();
-            // On a wall the velocity has no direction.
-            let mean = all.iter().sum::<Point>();
-            Direction::of(
-                is_cylindrical(stem),
-                all.iter().map(|&own| if own.norm() > 0.0 { own } else { mean }),
-            )
-        });
-        self.assumed.extend(
-            (direction.is_none() && (!is_far || lacking.contains(&Fact::Direction)))
-                .then_some(Fact::Direction),
-        );
-        let column = |value: fn(&Stream) -> f64| Spread::of(streams.iter().map(value));
-        let inflow = Inflow {
-            total_pressure: column(|stream| stream.total_pressure),
-            total_temperature: column(|stream| stream.total_temperature),
-            direction: direction.or(is_far.then(|| Direction::cartesian(fallback.direction))),
-            turbulence: Spread::of(levels),
-        };
-        Ok((inflow, column(|stream| stream.mach), leans_on_mach))
-    }
-
-    /// Every model's inflow follows from its eddy viscosity.
-    fn set_other_turbulence_aside(&mut self) {
-        for (array, _) in &self.arrays {
-            if array.node().name.starts_with("Turbulent") && !self.reader.is_used(array.node()) {
-                self.reader.pass(array.node());
-                self.reader.remark(format!(
-                    "{} is not used; an inflow's turbulence is given by chi or by ViscosityEddy",
-                    array.node().name
-                ));
-            }
-        }
+        Ok(Condition::Exit {
+            pressure,
+            equilibrium,
+            steering: self.steering()?,
+            is_non_reflecting: self.is_non_reflecting()?,
+        })
     }
 }
