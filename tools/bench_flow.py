@@ -20,6 +20,7 @@ from solver_runs import data_folder, markdown, run
 
 Size = tuple[int, int, int]
 DUCT: Size = (81, 65, 57)
+CACHED_DUCT: Size = (45, 25, 25)
 LARGE_DUCT: Size = (173, 141, 121)
 ONE_CORE = ["taskset", "-c", "0"]
 EMBER = """
@@ -67,10 +68,11 @@ def ember_step(python: str) -> float:
 
 
 def peak_bytes(case: Path) -> float:
-    """With multigrid, from reading the case to saving it."""
+    """With multigrid, from reading the case to a checkpoint with all its extrapolation in hand."""
     log = case.with_name("memory")
     launcher = ["/usr/bin/time", "-q", "-f", "%M", "-o", str(log)]
-    solve_copy(case, "--cycles", "2", "--set", "FMULTI=3", "--set", "FITFMG=2", launcher=launcher)
+    settings = [f"--set={own}" for own in ("FMULTI=3", "FITFMG=2", "FITCHK=105", "FCONVRG=-20")]
+    solve_copy(case, "--cycles", "106", *settings, launcher=launcher)
     return 1024 * float(log.read_text())
 
 
@@ -141,7 +143,7 @@ def main() -> None:
         one, peer = step["one"], step.get("ember")
         for check, key, bound in [
             ("Baldwin-Lomax", "algebraic", 0.7),
-            ("Spalart-Allmaras", "one", 1),
+            ("Spalart-Allmaras", "one", 0.85),
         ]:
             against = f" against {peer:.0f}" if peer else ""
             add(
@@ -159,7 +161,7 @@ def main() -> None:
                 most=False,
             )
         memory = peak_bytes(duct)
-        add("Bytes a cell", f"{memory / 1e6:.0f} MB", memory / cells(DUCT), 600)
+        add("Bytes a cell", f"{memory / 1e6:.0f} MB", memory / cells(DUCT), 650)
         if not options.quick:
             make_duct(large, LARGE_DUCT)
             cost, memory = solve_copy(large, "--cycles", "8"), peak_bytes(large)
@@ -167,15 +169,18 @@ def main() -> None:
                 "Bytes a cell, at ten times the cells",
                 f"{memory / 1e6:.0f} MB",
                 memory / cells(LARGE_DUCT),
-                600,
+                650,
             )
             add("Growth of a cell's cost there", f"{cost:.0f} ns a cell", cost / one, 1.3)
+            make_duct(duct, CACHED_DUCT)
+            cached = min(solve_copy(duct, "--cycles", "40", "--precision", "single") for _ in "abc")
+            print(f"A step takes {cached:.0f} ns a cell in the cache, and {cost:.0f} from memory.")
             seconds, cycles, count = rotor_seconds(Path(name))
             add(
-                "Rotor 37 to 0.05%, over 2,000 of ember's steps",
+                "Rotor 37 to 0.05%, in ember's steps",
                 f"{seconds:.0f} s, {cycles} cycles",
-                peer and seconds / (2e-6 * peer * count),
-                1,
+                peer and seconds / (1e-9 * peer * count),
+                300,
             )
     print(markdown(["Check", "Measured", "Figure", "Target", "Met"], rows))
     print(f"One core copies {copy_bandwidth():.0f} GB/s, reads and writes together.")

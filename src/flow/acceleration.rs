@@ -10,14 +10,14 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::boundary::velocity;
-use super::knob;
 use super::level::{Level, Shared};
 use super::piece::Piece;
 use super::problem::{Problem, State};
 use super::simd::Real;
+use super::slot;
 
 /// The strides that are combined.
-const DEPTH: usize = 6;
+const DEPTH: usize = 8;
 /// So many cells of a row count as one in the norm, which saves memory and leaves noise out.
 const GROUP: usize = 8;
 /// The share by which the least-squares problem's diagonal is raised, which bounds the weights.
@@ -66,6 +66,8 @@ pub(super) struct Anderson {
     planes: Vec<Plane>,
     /// Each stride's last steering factors.
     factors: VecDeque<Vec<f64>>,
+    /// Of each stride's G(x) - x with each other's.
+    products: DMatrix<f64>,
 }
 
 /// The state's sums over groups of cells, in units of the starting flow's density and of its slowed sound.
@@ -77,7 +79,7 @@ fn grouped<T: Real>(piece: &Piece<T>, k: usize, problem: &Problem) -> Vec<f64> {
         for first in (0..layout.cells[0]).step_by(GROUP) {
             let cells = (first..layout.cells[0].min(first + GROUP)).map(|i| layout.at([i, j, k]));
             let sum = cells
-                .map(|at| view.gets(super::slot::STATE, at))
+                .map(|at| view.gets(slot::STATE, at))
                 .fold([0.0; 5], |sum, own| std::array::from_fn(|n| sum[n] + own[n]));
             sums.extend([
                 sum[0] * per_density,
@@ -112,7 +114,7 @@ impl Plane {
             }
         }
         if !self.start.is_empty() {
-            if self.misses.len() == knob("AM", DEPTH as f64) as usize {
+            if self.misses.len() == DEPTH {
                 self.misses.pop_front();
                 self.moves.pop_front();
             }
@@ -147,17 +149,13 @@ impl Plane {
             }
             for (i, at) in (layout.at([0, j, self.k])..).take(layout.cells[0]).enumerate() {
                 let (state, change): (State, State) =
-                    (view.gets(super::slot::STATE, at), std::array::from_fn(|n| rows[n][i]));
+                    (view.gets(slot::STATE, at), std::array::from_fn(|n| rows[n][i]));
                 let pressure = state[4] * share * share;
                 let largest = (change[0].abs() / state[0])
                     .max(change[4].abs() / pressure)
                     .max(velocity(&change).norm() * (state[0] / pressure).sqrt());
                 let taken = MOST_CHANGE / largest.max(MOST_CHANGE);
-                view.sets(
-                    super::slot::STATE,
-                    at,
-                    &std::array::from_fn(|n| state[n] + taken * change[n]),
-                );
+                view.sets(slot::STATE, at, &std::array::from_fn(|n| state[n] + taken * change[n]));
                 for (&[own, _], row) in arrays.iter().zip(&rows).skip(5) {
                     view.set(
                         own,
@@ -172,22 +170,20 @@ impl Plane {
 }
 
 impl Anderson {
-    /// Its first stride starts at its first [`advance`](Self::advance).
+    /// Its first stride starts at its first [`note`](Self::note).
     pub(super) fn new<T: Real>(level: &Level<T>) -> Self {
         let planes = level.pieces.iter().enumerate().flat_map(|(piece, own)| {
             (0..own.layout.cells[2]).map(move |k| Plane { piece, k, ..Plane::default() })
         });
-        Self { planes: planes.collect(), factors: VecDeque::new() }
+        Self { planes: planes.collect(), factors: VecDeque::new(), products: DMatrix::zeros(0, 0) }
     }
 
-    /// Ends a stride, and gives the size of its G(x) - x. If it `may_move`, it changes the cells and the
-    /// steering factors, after which the ghosts are out of date.
-    pub(super) fn advance<T: Real>(
+    /// Ends a stride, and gives the size of its G(x) - x.
+    pub(super) fn note<T: Real>(
         &mut self,
         level: &Level<T>,
         shared: &Shared<T>,
-        factors: &mut [f64],
-        may_move: bool,
+        factors: &[f64],
     ) -> Option<f64> {
         let (problem, pieces) = (shared.problem, &level.pieces);
         let products: Vec<DMatrix<f64>> = self
@@ -196,19 +192,27 @@ impl Anderson {
             .map(|plane| plane.note(&pieces[plane.piece], problem))
             .collect();
         self.factors.push_back(factors.to_vec());
-        let count = (self.factors.len() - 1).min(knob("AM", DEPTH as f64) as usize);
+        let count = (self.factors.len() - 1).min(DEPTH);
         self.factors.drain(..self.factors.len() - count - 1);
-        let mut products =
+        self.products =
             products.into_iter().fold(DMatrix::zeros(count, count), |sum, own| sum + own);
-        shared.team.sum(products.as_mut_slice());
-        let miss = products.as_slice().last()?.sqrt();
-        (0..count).for_each(|n| products[(n, n)] *= 1.0 + knob("REG", RIDGE));
-        let Some(solved) = products
-            .cholesky()
-            .filter(|_| may_move)
-            .map(|own| own.solve(&DVector::repeat(count, 1.0)))
+        shared.team.sum(self.products.as_mut_slice());
+        self.products.as_slice().last().map(|own| own.sqrt())
+    }
+
+    /// Moves the cells and the steering factors to the best start, after which the ghosts are out of date.
+    pub(super) fn extrapolate<T: Real>(
+        &mut self,
+        level: &Level<T>,
+        problem: &Problem,
+        factors: &mut [f64],
+    ) {
+        let (mut products, pieces) = (self.products.clone(), &level.pieces);
+        let count = products.nrows();
+        (0..count).for_each(|n| products[(n, n)] *= 1.0 + RIDGE);
+        let Some(solved) = products.cholesky().map(|own| own.solve(&DVector::repeat(count, 1.0)))
         else {
-            return Some(miss);
+            return;
         };
         let weights: Vec<f64> =
             (1..count).map(|n| -solved.rows(0, n).sum() / solved.sum()).collect();
@@ -226,6 +230,5 @@ impl Anderson {
                     .clamp(-most * *factor, most * *factor);
             }
         }
-        Some(miss)
     }
 }

@@ -21,7 +21,10 @@ const WIDEST_SWING: f64 = 15.0;
 
 /// Whether the figures of the last fifth of the cycles stay within `looseness` times their bounds.
 pub(super) fn is_steady(history: &[Readings], looseness: f64) -> bool {
-    let window = (history.len() / 5).max(LEAST_WINDOW);
+    is_steady_for(history, (history.len() / 5).max(LEAST_WINDOW), looseness)
+}
+
+pub(super) fn is_steady_for(history: &[Readings], window: usize, looseness: f64) -> bool {
     let (Some(start), Some(last)) = (history.len().checked_sub(window), history.last()) else {
         return false;
     };
@@ -92,17 +95,27 @@ pub(crate) fn swings(history: &[Readings]) -> Option<&[Readings]> {
 }
 
 /// `peak` is the largest residual since the cold start, and `noise` the precision's rounding.
-pub(super) fn has_converged(history: &[Readings], peak: f64, noise: f64, may_circle: bool) -> bool {
+/// Extrapolation can hold a flow still that is not steady, so the last `plain_cycles` must have had none.
+pub(super) fn has_converged(
+    history: &[Readings],
+    peak: f64,
+    noise: f64,
+    plain_cycles: usize,
+) -> bool {
     let Some(last) = history.last() else { return false };
-    let residual = last.residual[0];
+    let at_rounding = history.iter().all(|old| old.residual[0] <= 10.0 * noise);
+    let steady = plain_cycles >= LEAST_WINDOW && is_steady(history, 1.0)
+        || plain_cycles >= 2 * circling_window(history)
+            && is_balanced(last, 1.0)
+            && is_circling(history);
+    (at_rounding && history.len() >= LEAST_WINDOW) || (has_fallen(last, peak, noise) && steady)
+}
+
+pub(super) fn has_fallen(last: &Readings, peak: f64, noise: f64) -> bool {
     // Without walls the figures say little, and the residual must speak for itself.
     let has_loads = last.forces.iter().any(|force| force.norm() > 0.0);
-    let at_rounding = history.iter().all(|old| old.residual[0] <= 10.0 * noise);
     let goal = (peak * if has_loads { FALL } else { FALL * FALL }).min(LARGEST_RESIDUAL);
-    let fallen = residual <= goal.max(30.0 * noise);
-    let steady =
-        is_steady(history, 1.0) || may_circle && is_balanced(last, 1.0) && is_circling(history);
-    (at_rounding && history.len() >= LEAST_WINDOW) || (fallen && steady)
+    last.residual[0] <= goal.max(30.0 * noise)
 }
 
 /// Whether one end of a machine has passed next to nothing of the flow that it once had, for so many cycles.
@@ -162,7 +175,7 @@ mod tests {
             ..Readings::default()
         };
         let history: Vec<Readings> = (0..1000).map(reading).collect();
-        (1..history.len()).find(|&end| has_converged(&history[..end], 1.0, 1e-16, true))
+        (1..history.len()).find(|&end| has_converged(&history[..end], 1.0, 1e-16, end))
     }
 
     #[test]

@@ -27,8 +27,9 @@ use super::turbulence::{spalart_allmaras, sst};
 /// With fewer cells than this, waking a thread costs more than it saves.
 const LEAST_PARALLEL_CELLS: usize = 2000;
 
-/// The least speeds of the waves in the dissipation, at second and at first order.
-const FLOORS: [Floors; 2] = [[0.1, 0.25], [0.4, 0.3]];
+/// The least speeds of the waves in the dissipation, at second and at first order. With less for
+/// sound, a transonic shock sends a sawtooth upstream.
+const FLOORS: [Floors; 2] = [[0.2, 0.25], [0.4, 0.3]];
 /// The implicit weight of smoothing; below a half it would not be stable at every time step.
 pub(super) const IMPLICIT: f64 = 0.6;
 /// The share of the waves across a thin cell that still limits its time step.
@@ -301,7 +302,7 @@ impl<T: Real> Level<T> {
 
     fn advance_turbulence(&mut self, profiles: &mut Profiles, shared: &Shared<T>) {
         let is_factored = self.implicit.is_none();
-        let pace = super::knob("TP", TURBULENCE_PACE[usize::from(!is_factored)]);
+        let pace = TURBULENCE_PACE[usize::from(!is_factored)];
         match shared.problem.model {
             Model::SpalartAllmaras => {
                 self.run(Over::Planes, &spalart_allmaras::Propose { pace, is_factored }, shared);
@@ -336,21 +337,19 @@ impl<T: Real> Level<T> {
         let smoothing = scheme.smoothing.map(|strength| {
             BlockSmoothing(Smoothing {
                 floors: flux.floors,
-                strength: strength.map(|factor| factor * super::knob("IM", IMPLICIT)),
+                strength: strength.map(|factor| factor * IMPLICIT),
             })
         });
         if shared.is_implicit && self.implicit.is_none() {
             self.implicit =
                 Some(Implicit::new(&self.pieces, &self.halo, &self.boundaries.abutments));
         }
-        let thinnest = smoothing.map(|_| super::knob("TH", THINNEST));
+        let thinnest = smoothing.map(|_| THINNEST);
         // Without smoothing, first-order dissipation halves the stable step.
         let is_second_order = matches!(role, Role::Solution { second_order: true, .. });
         let cfl =
             if smoothing.is_some() || is_second_order { shared.cfl } else { 0.5 * shared.cfl };
-        let cfl = if shared.is_implicit { cfl * super::knob("IP", IMPLICIT_PACE) } else { cfl };
-        let cfl =
-            cfl * if role.is_solution() { super::knob("CF", 1.0) } else { super::knob("CC", 1.0) };
+        let cfl = if shared.is_implicit { cfl * IMPLICIT_PACE } else { cfl };
         let viscous = *model != Model::Euler;
         self.freeze(role, Some(TimeStep { gas: *gas, cfl, viscous, thinnest }), shared);
         if let Role::Solution { update_turbulence: true, .. } = role {
@@ -359,7 +358,7 @@ impl<T: Real> Level<T> {
         if shared.is_flow_frozen {
             return self.refresh(role, shared);
         }
-        self.pass_waves(super::knob("WR", WAVE_RELAXATION), role, shared);
+        self.pass_waves(WAVE_RELAXATION, role, shared);
         if let Some(implicit) = &mut self.implicit {
             implicit.linearise(&self.pieces, shared.problem, flux);
         }
@@ -367,9 +366,9 @@ impl<T: Real> Level<T> {
         let weights: &[f64] = match (smoothing, role.is_solution(), scheme.five_stages) {
             (_, false, _) if shared.is_implicit => &[0.4242, 1.0],
             _ if shared.is_implicit => &[0.1918, 0.4929, 1.0],
-            (Some(_), false, _) if super::knob("SC", 3.0) == 2.0 => &[0.4242, 1.0],
+
             (Some(_), false, _) => &[0.1918, 0.4929, 1.0],
-            (Some(_), true, false) if super::knob("ST", 4.0) == 3.0 => &[0.1918, 0.4929, 1.0],
+
             (Some(_), true, false) => &[0.1084, 0.2602, 0.5052, 1.0],
             (Some(_), true, true) => &[0.0695, 0.1602, 0.2898, 0.506, 1.0],
             (None, _, false) => &[0.25, 1.0 / 3.0, 0.5, 1.0],

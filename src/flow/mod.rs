@@ -59,7 +59,3 @@ impl From<crate::Error> for Fault {
         Self::Host(error)
     }
 }
-
-pub(crate) fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|own| own.parse().ok()).unwrap_or(usual)
-}

@@ -26,6 +26,8 @@ const FIRST_IMPLICIT_STEP: f64 = 0.01;
 const MOST_IMPLICIT_CELLS: usize = 2_000_000;
 /// Against a smaller share of the inlet's total pressure, a flow passes whatever the rotor does.
 const LEAST_RISE: f64 = 0.8;
+/// The share by which a steered mass flow may miss.
+const ON_TARGET: f64 = 2e-4;
 
 /// The number of levels that a problem has, and for each whether it is every second line of the last.
 pub(crate) fn regular_levels(problem: &Problem, most: usize) -> Vec<bool> {
@@ -167,7 +169,7 @@ impl<T: Real> Run<'_, T> {
         let most = if is_last {
             plan.most_cycles
         } else {
-            plan.coarse_cycles.unwrap_or(super::knob("MC", MOST_COARSE_CYCLES as f64) as usize)
+            plan.coarse_cycles.unwrap_or(MOST_COARSE_CYCLES)
         };
 
         let coarsest = self.grids.shared.problem.scheme.levels.min(self.topologies.len()) - 1;
@@ -180,7 +182,7 @@ impl<T: Real> Run<'_, T> {
         let (mut kept_at, mut since_start) = (0, 0);
         self.grids.keep(depth, false);
         let mut calm = f64::INFINITY;
-        let delay = if is_cold { RAMP } else { super::knob("A0", 20.0) as usize };
+        let delay = if is_cold { RAMP } else { RAMP / 2 };
         let mut remedies = Remedies::new(&self.grids, depth, delay);
         while self.progress.history.len() < most {
             let (cycle, clock) = (self.progress.history.len(), Instant::now());
@@ -231,18 +233,15 @@ impl<T: Real> Run<'_, T> {
                 }
                 calm = (1.5 * calm).min(readings.residual[1]);
             }
-            let is_steady = self.is_done(is_last, remedies.is_damping());
-            let is_done = is_steady
-                && (remedies.plain_cycles >= LEAST_WINDOW
-                    || !is_last
-                    || plan.residual_goal.is_some());
-            if !is_done && cycle + 1 < most && (is_last || super::knob("AC", 1.0) > 0.0) {
+            let is_done = self.is_done(is_last, remedies.plain_cycles);
+            if !is_done && cycle + 1 < most {
                 let role = self.role(depth, cycle);
+                let is_settled = is_last && self.is_settled(remedies.plain_cycles);
                 remedies.apply(
                     &mut self.grids,
                     (depth, role),
                     &mut self.steering.factors,
-                    is_steady,
+                    is_settled,
                 );
             }
             self.progress.seconds += clock.elapsed().as_secs_f64();
@@ -301,7 +300,25 @@ impl<T: Real> Run<'_, T> {
             && problem.conditions.iter().any(is_above)
     }
 
-    fn is_done(&self, is_last: bool, may_circle: bool) -> bool {
+    /// The rounding of the residual.
+    fn noise(&self) -> f64 {
+        T::EPSILON / self.grids.shared.problem.gas.sound_share.powi(2)
+    }
+
+    /// Whether the run will converge if its figures stay as they have over its last cycles.
+    fn is_settled(&self, cycles: usize) -> bool {
+        let (history, peak) = (&self.progress.history, self.progress.peak);
+        self.plan.residual_goal.is_none()
+            && self.steering.off_target(history.last(), &self.grids.outflows) < ON_TARGET
+            && history.last().is_some_and(|last| convergence::has_fallen(last, peak, self.noise()))
+            && convergence::is_steady_for(
+                history,
+                cycles + 2,
+                (cycles as f64 / LEAST_WINDOW as f64).clamp(0.5, 1.0),
+            )
+    }
+
+    fn is_done(&self, is_last: bool, plain_cycles: usize) -> bool {
         let (history, off_target) = (
             &self.progress.history,
             self.steering.off_target(self.progress.history.last(), &self.grids.outflows),
@@ -309,18 +326,18 @@ impl<T: Real> Run<'_, T> {
         match (is_last, self.plan.residual_goal) {
             (true, Some(goal)) => history.last().is_some_and(|last| last.residual[0] <= goal),
             (true, None) => {
-                off_target < 2e-4
+                off_target < ON_TARGET
                     && convergence::has_converged(
                         history,
                         self.progress.peak,
-                        T::EPSILON / self.grids.shared.problem.gas.sound_share.powi(2),
-                        may_circle,
+                        self.noise(),
+                        plain_cycles,
                     )
             }
             (false, _) => {
                 self.plan.coarse_cycles.is_none()
                     && (off_target < 5e-3 || !self.is_steered(self.progress.level))
-                    && convergence::is_steady(history, super::knob("CS", 20.0))
+                    && convergence::is_steady(history, 20.0)
             }
         }
     }

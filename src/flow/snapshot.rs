@@ -144,7 +144,8 @@ fn walls<T: Real>(level: &Level<T>, shared: &Shared<T>) -> Vec<WallFace> {
         if let Condition::Wall { .. } | Condition::Slip { is_wall: true, .. } =
             shared.problem.conditions[face.condition]
         {
-            let shear = velocity(&face.viscous) * (face.sign / face.area.max(f64::MIN_POSITIVE));
+            let stress = velocity(&face.viscous) * (face.sign / face.area.max(f64::MIN_POSITIVE));
+            let shear = stress - face.normal * stress.dot(&face.normal);
             numbers.extend(
                 [piece.block, face.place.0]
                     .into_iter()

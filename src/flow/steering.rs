@@ -5,7 +5,7 @@ use super::problem::{Condition, FlowTarget, Problem};
 use super::readings::Readings;
 
 /// Where PRELAX does not give it. A wave takes some tens of cycles to answer, and more would overshoot.
-const GAIN: f64 = 0.05;
+const GAIN: f64 = 0.1;
 
 pub(super) struct Steering<'a> {
     problem: &'a Problem,
@@ -51,9 +51,7 @@ impl<'a> Steering<'a> {
         // A slow flow answers to a change of the order of its dynamic pressure.
         let slowing = self.problem.gas.sound_share.powi(2);
         for (number, target, excess) in self.targets(last, outflows) {
-            let change = target.gain.unwrap_or(super::knob("SG", GAIN))
-                * slowing
-                * excess.clamp(-0.05, 0.05);
+            let change = target.gain.unwrap_or(GAIN) * slowing * excess.clamp(-0.05, 0.05);
             self.factors[number] = (self.factors[number] * (1.0 + change)).clamp(0.05, 20.0);
         }
     }

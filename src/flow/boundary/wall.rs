@@ -21,7 +21,10 @@ pub(super) fn friction<T: Real>(
     let (own, moving) = (inside[4] / inside[0], face.wall_velocity(rate));
     // A gas that turns with the wall as one body has no stress.
     let slip = velocity(&inside) - moving + Point::x().cross(&face.normal) * (rate * face.height);
-    let slip = slip - face.normal * slip.dot(&face.normal);
+    let (slip, across) = (
+        slip - face.normal * slip.dot(&face.normal),
+        velocity(&inside).dot(&face.normal) - face.sweep,
+    );
     let speed = slip.norm();
     // What the gas comes to when friction stops it.
     let recovered = own + gas.recovery * 0.5 * speed * speed / gas.heat_capacity();
@@ -47,7 +50,9 @@ pub(super) fn friction<T: Real>(
             (recovered + given * face.height / layer(recovered)[4]).clamp(0.25 * own, 4.0 * own)
         }
     });
-    let force = slip * (effective / face.height * face.area);
+    // The normal stress vanishes with the cell's height, but without it the gas in very thin cells can leave the wall.
+    let force = (slip * effective + face.normal * (4.0 / 3.0 * viscosity * across))
+        * (face.area / face.height);
     let heat = match heat {
         Heat::Adiabatic => 0.0,
         Heat::Temperature(_) => conduction * (recovered - given) / face.height * face.area,

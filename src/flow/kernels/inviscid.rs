@@ -103,14 +103,15 @@ impl Inviscid {
     }
 }
 
-/// e2 times the first difference across a face, less e4 = max(0, `fourth` - e2) times the third.
+/// e2 times the first difference across a face, less e4 = max(0, `fourth` - e2 / 4) times the third.
+/// A sawtooth is damped by e2 + 4 e4, which the usual max(0, `fourth` - e2) would quarter ahead of a shock.
 #[inline(always)]
 fn blended_jump<V: Lanes>(
     second: V,
     fourth: f64,
     [before, left, right, after]: [[V; 5]; 4],
 ) -> [V; 5] {
-    let fourth = (-second + fourth).at_least(0.0);
+    let fourth = second.mul_add(V::splat(-0.25), V::splat(fourth)).at_least(0.0);
     let near = fourth.mul_add(V::splat(3.0), second);
     each!(n < 5 => (right[n] - left[n]).mul_add(near, (before[n] - after[n]) * fourth))
 }

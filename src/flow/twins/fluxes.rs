@@ -15,7 +15,7 @@ fn convected(scheme: Inviscid, cells: [State; 4], area: Point, swept: f64) -> Ve
     };
     let (second, fourth) = scheme.fourth.map_or((scheme.second, 0.0), |fourth| {
         let second = (2.0 * scheme.second * sensor(0).max(sensor(1))).min(0.5);
-        (second, (fourth - second).max(0.0))
+        (second, (fourth - second / 4.0).max(0.0))
     });
     let [a, b, c, d] = cells.map(Vector5::from);
     let (mean, jump) = ((b + c) / 2.0, (c - b) * second - (d - c * 3.0 + b * 3.0 - a) * fourth);

@@ -11,8 +11,8 @@ fn with_time_steps(problem: &Problem) -> Multigrid<'_, f64> {
     let grids = filled(problem, 0.04);
     Plain(&grids)
         .run(Over::Planes, &TimeStep { gas: problem.gas, cfl: 2.0, viscous: true, thinnest: None });
-// The residual has taken their room.
-Plain(&grids).run(Over::Planes, &Gradients { is_axisymmetric: false });
+    // The residual has taken their room.
+    Plain(&grids).run(Over::Planes, &Gradients { is_axisymmetric: false });
     grids
 }
 
@@ -107,7 +107,7 @@ fn sst_is_the_published_pair_of_equations() {
     let problem = problem(Model::Sst, 1.0);
     let grids = with_time_steps(&problem);
     let plain = Plain(&grids);
-plain.run(Over::Planes, &sst::Closure);
+    plain.run(Over::Planes, &sst::Closure);
     // F1, the cross diffusion and the eddy viscosity.
     let closure = |at: usize| {
         let [k, omega, distance] =
@@ -125,7 +125,11 @@ plain.run(Over::Planes, &sst::Closure);
             .powi(4)
             .tanh();
         let second = (2.0 * eddies).max(viscous).powi(2).tanh();
-        (first, cross, density * 0.31 * k / (0.31 * omega).max(plain.get(slot::VORTICITY, at) * second))
+        (
+            first,
+            cross,
+            density * 0.31 * k / (0.31 * omega).max(plain.get(slot::VORTICITY, at) * second),
+        )
     };
     assert_twins(plain.cells(0).map(|at| (plain.get(slot::EDDY, at), closure(at).2)), 1e-4);
     for (array, sigmas) in [(sst::ENERGY, [0.85, 1.0]), (sst::OMEGA, [0.5, 0.856])] {

@@ -131,20 +131,21 @@ impl Start {
             .collect::<Result<_>>()?;
         let (size, level, cold, axis) =
             (solution.size(), solution.level(), posed.problem.start.0, posed.axis);
-        let ([pascals, squared], gas, kelvins) = (self.units, posed.setup.gas, posed.setup.inflow_temperature());
-// Water of another temperature would take long to wash out.
-let is_other_liquid = gas.is_liquid() && (field.gas.stiffening / gas.stiffening - 1.0).abs() > 1e-9;
+        let ([pascals, squared], gas, kelvins) =
+            (self.units, posed.setup.gas, posed.setup.inflow_temperature());
+        // Water of another temperature would take long to wash out.
+        let is_other_liquid =
+            gas.is_liquid() && (field.gas.stiffening / gas.stiffening - 1.0).abs() > 1e-9;
         Ok(Box::new(move |cell| {
             let cell: [usize; 3] = std::array::from_fn(|d| cell[d] - start[d]);
             let mut sample = field.in_cell(cell);
-if is_other_liquid {
-let density = gas.density(sample.pressure, kelvins);
-(sample.momentum, sample.density) = (sample.momentum * (density / sample.density), density);
-}
-            let (density, pressure) = (
-                sample.density * squared / pascals,
-                (sample.pressure + gas.stiffening) / pascals,
-            );
+            if is_other_liquid {
+                let density = gas.density(sample.pressure, kelvins);
+                (sample.momentum, sample.density) =
+                    (sample.momentum * (density / sample.density), density);
+            }
+            let (density, pressure) =
+                (sample.density * squared / pascals, (sample.pressure + gas.stiffening) / pascals);
             let velocity = axis.onto_machine(sample.momentum) / (sample.density * squared.sqrt());
             let is_physical = density > 0.0
                 && pressure > 0.0
