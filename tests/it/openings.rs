@@ -1,12 +1,15 @@
 //! Radial inlets, exits in several blocks, and boundaries that reflect no waves.
 
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
+
+use mda_cgns::grid::Axis;
 
 use crate::cases::{assert_near, assert_says, block, imported, tamper};
 use crate::flow::{assert_agree, solve};
 use crate::passages::{bladed, case, passage, refused, run, sector};
 use crate::setup::at;
-use crate::util::Sandbox;
+use crate::util::{Sandbox, data};
 
 /// The pressure coefficients on the blades of a cascade whose inlet and exit lie so far from it.
 fn loading(room: f64, settings: &str) -> Vec<f64> {
@@ -133,5 +136,59 @@ fn a_patched_exit_carries_on_the_equilibrium_of_its_neighbour() {
     let split = solved(case(&[ring(4, [0.5, 0.65]), ring(4, [0.65, 0.8])], &patched));
     for (split, whole) in split.iter().zip(solved(case(&[ring(8, [0.5, 0.8])], &exit(8)))) {
         assert_agree(split, &whole, "mass_flow_kg_s", 1e-5);
+    }
+}
+
+#[test]
+fn a_total_that_nobody_gave_is_still_marked_after_the_other_is_set() {
+    let sandbox = case(&[passage([-0.2, 1.2], 8)], "");
+    run(&sandbox, "set", "1:imin=inlet 1:imax=exit 1:jmin=slip 1:jmax=slip");
+    tamper(&sandbox, |root| {
+        let list = root.get_mut("Flow/Block0001/ZoneBC").unwrap();
+        list.children[0].children.retain(|own| own.label != "BCDataSet_t");
+    });
+    let solved = solve(&sandbox, "--set inlet_total_pressure=110kPa --cycles 1", 3);
+    let assumed = solved["conditions"]["assumed"].to_string();
+    assert!(
+        assumed.contains("inlet: total temperature") && !assumed.contains("inlet: total pressure"),
+        "{assumed}"
+    );
+}
+
+/// Each type that stands on one face is tried, with its record from the public data.
+#[test]
+fn the_docs_say_of_every_type_whether_it_is_solved() {
+    let Some(data) = data() else { return };
+    let page = include_str!("../../docs/boundaries.md");
+    let rows = page.lines().filter_map(|line| line.strip_prefix("| ")?.split_once(" | "));
+    let rows = rows.filter(|row| row.1.starts_with("Solved") || row.1.starts_with("Refused"));
+    let types: BTreeMap<&str, bool> = rows
+        .flat_map(|(names, rest)| {
+            names.split(", ").map(move |name| (name, rest.starts_with("Solved")))
+        })
+        .collect();
+    assert_eq!(types.len(), 46);
+    let sandbox = Sandbox::new();
+    let text = std::fs::read_to_string(data.join("adpac-bcs/all-bcs.boundata")).unwrap();
+    for record in mda_cgns::formats::boundata::read(&text, &mut vec![]).unwrap() {
+        let is_join = !record.tables[1].is_empty()
+            || ["PATCH", "PINT", "BCINT1"].contains(&record.kind.name());
+        let (name, mut record) = (record.kind.name(), record);
+        if is_join || ["EXITP", "EXT2DP", "KILL", "KIL2D"].contains(&name) {
+            assert_eq!(types[name], !name.starts_with("BCPR"), "{name}");
+            continue;
+        }
+        let side = &mut record.sides[0];
+        (side.block, side.face, side.plus, side.plane, side.m, side.n) =
+            (1, Axis::I, true, 1, [1, 3], [1, 3]);
+        record.sides[1] = record.sides[0];
+        sandbox.write(
+            "in/a.xyz",
+            crate::cases::text(&[sector([3; 3], [[0.0, 1.0], [1.0, 2.0]], 0.1)], ""),
+        );
+        sandbox.write("in/a.boundata", mda_cgns::formats::boundata::write(&[record]));
+        sandbox.ok(&["import", "in", "-o", "case.cgns", "--force"]);
+        let told = refused(&sandbox, "solve flow", "", 1);
+        assert_eq!(types[name], !told.contains("the boundary type"), "{name}: {told}");
     }
 }

@@ -56,6 +56,12 @@ fn lines(parent: Option<&Node>, name: &str) -> Result<Vec<String>> {
     Ok(text.iter().flat_map(|text| text.lines()).map(String::from).collect())
 }
 
+/// The facts that a node lists as assumed.
+pub(super) fn assumed_under(parent: Option<&Node>) -> Result<Vec<Fact>> {
+    let listed = lines(parent, ASSUMED)?;
+    Ok(Fact::ALL.into_iter().filter(|fact| listed.iter().any(|name| name == fact.name())).collect())
+}
+
 impl Setup {
     /// The set-up of a case in layout 2, or of another program's file.
     pub(crate) fn read(root: &Node) -> Result<Self> {
@@ -119,10 +125,7 @@ impl Setup {
         for base in &bases {
             note_the_rest(&mut reader, root, base, first);
         }
-        let listed = lines(kept, ASSUMED)?;
-        assumed.extend(
-            Fact::ALL.into_iter().filter(|fact| listed.iter().any(|name| name == fact.name())),
-        );
+        assumed.extend(assumed_under(kept)?);
         assumed.extend((stated_metres.is_none() && kept.is_none()).then_some(Fact::Length));
         assumed.extend(
             (!is_ours && (reader.met_unscaled || stated_metres.is_none())).then_some(Fact::Units),

@@ -171,6 +171,11 @@ impl Setup {
                 };
                 let condition = &new.condition;
                 put_condition(own, condition, range, dimension, self, &writer);
+                // The data set now has every value, and so must say which of them nobody gave.
+                let assumed: Vec<&str> = new.assumed.iter().map(|fact| fact.name()).collect();
+                if let Some(set) = own.get_mut("BCDataSet").filter(|_| !assumed.is_empty()) {
+                    set.put(descriptor(ASSUMED, &assumed.join("\n")));
+                }
                 if [
                     "BCOutflowSupersonic",
                     "BCExtrapolate",

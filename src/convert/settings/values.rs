@@ -3,7 +3,7 @@
 use super::Echo;
 use super::target::{Content, Existing, Target, Wanted, replace};
 use crate::case::nodes::legal_name;
-use crate::case::setup::{Condition, Heat, Setup, Steering, WallMotion};
+use crate::case::setup::{Condition, Fact, Heat, Setup, Steering, WallMotion};
 use crate::case::{layout, zone};
 use crate::convert::blocks::Blocks;
 use crate::convert::records::{self, LEAST_RANKINE, SLUGS_A_CUBIC_FOOT, Site};
@@ -152,7 +152,7 @@ pub(crate) fn change(
         boundary.condition = boundary.condition.clone().on_faces(own.range);
         let is_from_radius = records::enters_radially(record) && name.starts_with("BETA");
         if !is_from_radius && edit(&mut boundary.condition, &name, value, &site)? {
-            boundary.assumed.clear();
+            boundary.assumed.retain(|&fact| Some(fact) != fact_of(&name));
             let is_only_a_start = name == "PEXIT" && boundary.condition.steering().is_some();
             echo.warnings.extend(is_only_a_start.then(|| "the exit is steered to a mass flow, so PEXIT is only its start; EMDOT=0 holds it".into()));
         } else {
@@ -165,6 +165,19 @@ pub(crate) fn change(
     let (old, wanted): (Vec<_>, Vec<_>) = carried.into_iter().unzip();
     replace(root, &setup, &old, wanted, next)?;
     Ok(echo)
+}
+
+/// The fact that a value states.
+fn fact_of(name: &str) -> Option<Fact> {
+    Some(match name {
+        "PTOT" => Fact::TotalPressure,
+        "TTOT" => Fact::TotalTemperature,
+        "PEXIT" => Fact::Pressure,
+        "EMINF" => Fact::Mach,
+        "CHI" => Fact::Turbulence,
+        "ALPHA" | "ANGLE1" | "ANGLE2" | "BETAR" | "BETAT" => Fact::Direction,
+        _ => return None,
+    })
 }
 
 fn number(name: &str, text: &str, (quantity, size): (Quantity, f64)) -> Result<f64> {

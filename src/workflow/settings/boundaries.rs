@@ -1,7 +1,7 @@
 //! The settings of inlets, exits and walls.
 
 use super::named::Change;
-use crate::case::setup::{Condition, Direction, Numeric, Porosity, Setup, Steering};
+use crate::case::setup::{Condition, Direction, Fact, Numeric, Porosity, Setup, Steering};
 use crate::case::zone;
 use crate::convert::settings::{Echo, Target};
 use crate::grid::Point;
@@ -21,6 +21,7 @@ pub(super) fn exit_pressure(change: &mut Change) -> Result<Echo> {
     let count = change.boundaries("exit", is_exit, |_, own| {
         if let Condition::Exit { pressure, steering, .. } = &mut own.condition {
             *pressure = pressure.with_mean(value);
+            own.assumed.remove(&Fact::Pressure);
             was_steered |= steering.take().is_some();
         }
         Ok(())
@@ -70,11 +71,11 @@ fn inlet_total(change: &mut Change, quantity: Quantity) -> Result<Echo> {
     let value = change.above(0.0, quantity)?;
     let count = change.boundaries("inlet", is_inlet, |_, own| {
         if let Some(inflow) = own.condition.inflow_mut() {
-            let total = if quantity == Quantity::Pressure {
-                &mut inflow.total_pressure
-            } else {
-                &mut inflow.total_temperature
+            let (total, fact) = match quantity {
+                Quantity::Pressure => (&mut inflow.total_pressure, Fact::TotalPressure),
+                _ => (&mut inflow.total_temperature, Fact::TotalTemperature),
             };
+            own.assumed.remove(&fact);
             *total = total.with_mean(value);
         }
         Ok(())
@@ -136,6 +137,7 @@ pub(super) fn inlet_swirl(change: &mut Change) -> Result<Echo> {
             Point::new(own.x, own.y, sense * own.x.hypot(own.y) * degrees.to_radians().tan())
         };
         inflow.direction = Some(Direction::of(true, vectors.iter().map(swirled)));
+        own.assumed.remove(&Fact::Direction);
         Ok(())
     })?;
     let with = if setup.fastest_rate() == 0.0 {

@@ -95,8 +95,10 @@ fn free_stream(change: &mut Change, fact: Fact, edit: impl Fn(&mut Stream)) -> R
     })?;
     let is_ours = change.is_ours();
     change.whole(|setup| {
-        for condition in setup.conditions_mut() {
+        for own in setup.zones.iter_mut().flat_map(|zone| &mut zone.boundaries) {
+            let condition = &mut own.condition;
             let Some(old) = condition.far_stream() else { continue };
+            own.assumed.remove(&fact);
             let mut new = old;
             edit(&mut new);
             match condition {

@@ -138,10 +138,7 @@ impl Change<'_> {
                     .boundaries
                     .iter_mut()
                     .filter(|own| own.name == *name)
-                    .try_for_each(|own| {
-                        own.assumed.clear();
-                        edit(*block, own)
-                    })?;
+                    .try_for_each(|own| edit(*block, own))?;
             }
             Ok(())
         })?;

@@ -98,6 +98,7 @@ pub(super) fn read<'a>(
         }
         kind => return Err(refusal(format!("the boundary type {kind}"))),
     };
+    values.assumed.extend(super::read::assumed_under(boundary.node.get("BCDataSet"))?);
     Ok(Found { condition, assumed: values.assumed, has_own_flow: values.has_own_flow })
 }
 
