@@ -14,7 +14,9 @@ use crate::tree::Node;
 /// |---|---|
 /// | `rpm`, `blades`, `2.rpm` | Of the rotors or of all rows; of the row with that number or name |
 /// | `exit_pressure`, `mass_flow`, `inlet_total_pressure`, `inlet_total_temperature`, `inlet_swirl` | Of the exits or inlets |
-/// | `mach`, `alpha`, `reynolds` | Of the free stream |
+/// | `non_reflecting`, `Hub.bleed`, `Hub.injection`, `injection_temperature` | Of inlets, exits and mixing planes; of those walls |
+/// | `body_force`, `axisymmetric` | `yes` or `no` |
+/// | `mach`, `speed`, `alpha`, `reynolds` | Of the free stream |
 /// | `gas`, `gamma`, `gas_constant`, `viscosity`, `model` | The gas and the equations |
 /// | `tip_gap` | The blade's, and its grid's |
 /// | `ignore` | The path of a node that the solver is to leave aside, or `none` |

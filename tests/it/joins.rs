@@ -32,13 +32,13 @@ fn cascade(rows: usize, is_listed: bool) -> Sandbox {
 
 #[test]
 fn a_wake_crosses_a_join_with_all_its_mass_and_its_loss() {
-    let [matched, same, other] = [(32, false), (32, true), (23, true)].map(|(rows, is_listed)| {
+    // With one more row no point matches, and the wake is resolved as well as before.
+    let [matched, same, other] = [(32, false), (32, true), (33, true)].map(|(rows, is_listed)| {
         solve(&cascade(rows, is_listed), "--set FCONVRG=-14 --cycles 1500", 0)
     });
     assert_agree(&same, &matched, "loss_coefficient", 1e-4);
     assert_agree(&other, &matched, "loss_coefficient", 0.01);
     assert_near(at(&other, "/exit_mass_flow_kg_s") / at(&other, "/mass_flow_kg_s"), 1.0, 1e-11);
-    println!("losses {} and {}", matched["loss_coefficient"], other["loss_coefficient"]);
 }
 
 #[test]

@@ -144,6 +144,7 @@ fn a_total_that_nobody_gave_is_still_marked_after_the_other_is_set() {
     let sandbox = case(&[passage([-0.2, 1.2], 8)], "");
     run(&sandbox, "set", "1:imin=inlet 1:imax=exit 1:jmin=slip 1:jmax=slip");
     tamper(&sandbox, |root| {
+        root.get_mut("Flow").unwrap().children.retain(|own| own.name != "ReferenceState");
         let list = root.get_mut("Flow/Block0001/ZoneBC").unwrap();
         list.children[0].children.retain(|own| own.label != "BCDataSet_t");
     });

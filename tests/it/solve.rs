@@ -115,12 +115,12 @@ fn an_unknown_boundary_type_and_an_inverted_cell_are_named() {
     sandbox.copy(fixture("stage"), "in");
     sandbox.write(
         "in/stage.boundata",
-        String::from_utf8(sandbox.read("in/stage.boundata")).unwrap().replace("EXITT ", "EXITX "),
+        String::from_utf8(sandbox.read("in/stage.boundata")).unwrap().replace("EXITT ", "EXITN "),
     );
     import(&sandbox, &[]);
     assert_says(
         &sandbox.fails(&["solve", "flow", "case.cgns"]),
-        &["ZoneBC/EXITX_", "the boundary type EXITX"],
+        &["ZoneBC/EXITN_", "the boundary type EXITN"],
     );
     let sandbox = whole_duct();
     tamper(&sandbox, |root| {

@@ -54,7 +54,13 @@ fn spalart_allmaras_is_the_published_equation_with_helicity() {
         let viscosity = plain.get(slot::VISCOSITY, at) / plain.state(at)[0];
         let (chi, mixing) = (own / viscosity, own / (0.41 * distance).powi(2));
         let vorticity = curl.norm()
-            * (1.0 + 0.71 * curl.normalize().dot(&plain.relative(at).normalize()).abs().powf(0.6));
+            * (1.0
+                + 0.71
+                    * curl
+                        .normalize()
+                        .dot(&plain.relative(at).normalize())
+                        .abs()
+                        .powf(77.0 / 128.0));
         let fv2 = 1.0 - chi / (1.0 + chi.powi(4) / (chi.powi(3) + 7.1f64.powi(3)));
         let strain = (vorticity + mixing * fv2).max(0.3 * vorticity);
         let r = (mixing / strain).min(10.0);
@@ -68,8 +74,7 @@ fn spalart_allmaras_is_the_published_equation_with_helicity() {
         };
         0.1355 * strain * own - destruction + plain.transport(array, at, diffusivity)
     };
-    // The kernel's power of the helicity is 0.6016.
-    assert_twins(plain.cells(2).map(|at| (plain.rate(at), rate(at))), 1e-4);
+    assert_twins(plain.cells(2).map(|at| (plain.rate(at), rate(at))), 1e-8);
 }
 
 #[test]
