@@ -48,7 +48,7 @@ def make_duct(case: Path, size: Size) -> None:
     header = np.array([1, *size], "<i4").tobytes()
     arrays = np.array([i, radius * np.sin(theta), radius * np.cos(theta)], "<f8")
     case.with_suffix(".xyz").write_bytes(header + arrays.tobytes())
-    run("import", case.with_suffix(".xyz"), "-o", case)
+    run("import", case.with_suffix(".xyz"), "-o", case, "--force")
     blade = f"i={size[0] // 12 * 4 + 1}..{size[0] // 6 * 4 + 1}"
     walls = [f"1:{face}=wall" for face in ("jmin", "jmax", f"kmin,{blade}", f"kmax,{blade}")]
     run("set", case, "RMACH=0.3", "FMULTI=1", "1:imin=inlet", "1:imax=exit", *walls)

@@ -48,6 +48,8 @@ pub(crate) struct ReferenceState {
     pub mach: Option<f64>,
     pub gamma: Option<f64>,
     pub gas_constant_j_kg_k: Option<f64>,
+    /// Whether the gas is a stiffened one, which stands for a liquid.
+    pub is_liquid: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -128,6 +130,7 @@ impl ReferenceState {
 
     pub(crate) fn show_gas(&self, system: UnitSystem) -> String {
         listed([
+            self.is_liquid.then(|| "water, as a stiffened gas".into()),
             self.gamma.map(|gamma| format!("gamma {}", figure(gamma))),
             self.gas_constant_j_kg_k
                 .map(|own| format!("gas constant {}", system.show(own, Quantity::GasConstant))),
@@ -225,6 +228,7 @@ fn reference(base: &Node, setup: &Setup) -> Option<ReferenceState> {
         mach: stated(Fact::Mach, setup.reference.mach),
         gamma: stated(Fact::Gamma, setup.gas.gamma),
         gas_constant_j_kg_k: stated(Fact::GasConstant, setup.gas.constant),
+        is_liquid: setup.gas.is_liquid(),
     })
 }
 

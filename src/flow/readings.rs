@@ -6,7 +6,7 @@ use super::Cell;
 use super::boundary::{BoundaryFace, velocity};
 use super::level::{Level, Shared};
 use super::piece::Piece;
-use super::problem::{Condition, Gas, Problem, State};
+use super::problem::{Condition, Gas, Porosity, Problem, State};
 use super::simd::Real;
 use super::slot;
 use crate::grid::Point;
@@ -20,6 +20,8 @@ pub(crate) struct Readings {
     pub exit: Passing,
     /// What porous walls and body forces add to the mass flow.
     pub added_flow: f64,
+    /// The bleed that was asked for, and what choked walls fall short of it.
+    pub bleed: [f64; 2],
     /// From pressure above the starting flow's, and from friction.
     pub forces: [Point; 2],
     /// Of those forces about the origin.
@@ -76,6 +78,7 @@ struct Sums {
     power: f64,
     mixing: [f64; 2],
     added_flow: f64,
+    bleed: [f64; 2],
 }
 
 // SAFETY: it is doubles alone, in order and without padding.
@@ -137,6 +140,10 @@ pub(super) fn take<T: Real>(
             let (outflow, state) = (face.inviscid[0] * face.sign * piece.passages, &face.state);
             let condition = &problem.conditions[face.condition];
             sums.added_flow -= condition.porosity().map_or(0.0, |_| outflow);
+            if let Some(Porosity::Bleed { mass_flux: flux @ 0.0.., .. }) = condition.porosity() {
+                let asked = flux * face.area * piece.passages;
+                sums.bleed = [sums.bleed[0] + asked, sums.bleed[1] + asked - outflow];
+            }
             let enters = match *condition {
                 Condition::Inlet { .. } => true,
                 Condition::Exit { .. } => false,
@@ -170,6 +177,7 @@ pub(super) fn take<T: Real>(
         inlet: passing(sums.ends[0], -1.0),
         exit: passing(sums.ends[1], 1.0),
         added_flow: sums.added_flow,
+        bleed: sums.bleed,
         forces: sums.forces.map(Point::from),
         moment: sums.moment.into(),
         torque: sums.torque,

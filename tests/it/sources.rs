@@ -134,6 +134,17 @@ fn suction_holds_a_layer_at_its_asymptotic_friction() {
 }
 
 #[test]
+fn a_bleed_beyond_choking_takes_what_it_can_and_says_so() {
+    let sandbox =
+        channel("", "model=euler 1:imin=inlet 1:imax=exit PEXIT=0.7 1:jmax=slip 1:jmin=wall");
+    run(&sandbox, "set", "1:jmin,i=16..18.bleed=500kg/s");
+    let solved = solve(&sandbox, "--cycles 2000", 0);
+    assert_says(&solved["warnings"].to_string(), &["the bleed is choked"]);
+    let taken = at(&solved, "/mass_flow_kg_s") - at(&solved, "/exit_mass_flow_kg_s");
+    assert_near(-at(&solved, "/added_mass_flow_kg_s") / taken, 1.0, 0.01);
+}
+
+#[test]
 fn what_is_injected_brings_its_own_heat() {
     let sandbox =
         channel("", "model=euler 1:imin=inlet 1:imax=exit PEXIT=0.9 1:jmax=slip 1:jmin=wall");

@@ -56,6 +56,9 @@ fn a_venturi_follows_bernoulli_and_warns_of_cavitation() {
     assert_near((3e5 - at(&throat, "/static_pressure_pa")) / 5e4, 0.8f64.powi(-4), 0.03);
     let fast = solve(&sandbox, "--exit-pressure 1.5bar --cycles 1000", 0);
     assert_says(&fast["warnings"].to_string(), &["would cavitate"]);
+    assert!(at(&run(&sandbox, "probe", "--plane 1:i=17"), "/static_pressure_pa") < 0.0);
+    assert!(!run(&sandbox, "check", "").to_string().contains("non_physical"));
+    assert_eq!(run(&sandbox, "info", "")["reference"]["is_liquid"], true);
     assert_says(&refused(&sandbox, "solve flow", "--precision single", 2), &["single precision"]);
     assert_says(
         &refused(&sandbox, "solve flow", "--set inlet_total_temperature=120C", 1),

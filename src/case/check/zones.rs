@@ -86,9 +86,12 @@ fn inspect_solution(solution: &Solution, setup: &Setup, findings: &mut Findings)
     let flow = state::Flow { solution: *solution, point: &SolvedAt::of(solution, setup)? };
     for name in names {
         let Some(state::Variable { values, .. }) = flow.variable(name)? else { continue };
-        // A pressure without a whole state beside it may be a gauge pressure.
+        // A pressure without a whole state beside it may be a gauge pressure, and a liquid bears tension.
         let must_be_positive = name == "Density"
-            || (has_flow && name == "Pressure" && state::is_compressible(solution));
+            || (has_flow
+                && name == "Pressure"
+                && state::is_compressible(solution)
+                && !flow.point.gas.is_liquid());
         let is_bad = |at: &[usize; 3]| {
             let value =
                 values.at(offset(stored, std::array::from_fn(|d| at[d] + solution.rind[d][0])));

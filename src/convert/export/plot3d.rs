@@ -76,9 +76,11 @@ pub(super) fn write(
                 !options.stored_values,
                 names,
             )?;
-            if solutions[0].node.get(fields::HEADER).is_none()
-                && SolvedAt::of(&solutions[0], setup)?.stream.is_none()
-            {
+            let point = SolvedAt::of(&solutions[0], setup)?;
+            if point.gas.is_liquid() {
+                warnings.push(format!("{name} is a liquid's, and viewers work out a Q file's pressure as a gas's; take the pressure from the case file"));
+            }
+            if solutions[0].node.get(fields::HEADER).is_none() && point.stream.is_none() {
                 warnings.push(format!("the case states no free stream, so {name} keeps its numbers and has no Mach number; give it with `mda-cgns set CASE mach=M`"));
             }
             warnings.extend(solved_at::doubts(&solutions[0], setup, true)?);

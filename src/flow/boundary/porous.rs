@@ -31,7 +31,10 @@ pub(super) fn states(
     let moving = face.wall_velocity(rate.unwrap_or(face.frame_rate));
     let temperature = inside[4] / inside[0];
     let (flux, supplied) = match porosity {
-        Porosity::Bleed { mass_flux, total_temperature } => (mass_flux, total_temperature),
+        // A wall that took more than its holes pass into a vacuum would empty the cell beside it.
+        Porosity::Bleed { mass_flux, total_temperature } => {
+            (mass_flux.min(jet([inside[4], temperature], 0.0, gas)), total_temperature)
+        }
         Porosity::Plenum { totals, open_share } => {
             let through = |pressure: f64| {
                 open_share

@@ -63,7 +63,8 @@ impl BladeWall {
                 let temperature = gas.temperature(&beside) * heating / RANKINE;
                 let (pressure, area) =
                     (field.on_face(corner, side.axis).pressure / PSI, surface.area(face));
-                if !(pressure > 0.0 && temperature > 0.0 && (pressure + temperature).is_finite()) {
+                let holds = pressure > 0.0 || gas.stiffening != 0.0;
+                if !(holds && temperature > 0.0 && (pressure + temperature).is_finite()) {
                     let problem =
                         format!("the flow beside {} is not physical", self.patches[patch].name);
                     return Err(Error::invalid(problem, "solve the flow again").at(flow.path()));

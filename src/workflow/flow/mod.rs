@@ -387,7 +387,16 @@ fn outcome(
         moment_coefficient: coefficients.map(|all| all[2]),
         added_flow: last.added_flow * posed.kilograms(),
         swings,
-        warnings: slowed.into_iter().chain(oscillation).collect(),
+        warnings: slowed.into_iter().chain(oscillation).chain(choked_bleed(last.bleed)).collect(),
         figures,
     }
+}
+
+fn choked_bleed([asked, short]: [f64; 2]) -> Option<String> {
+    (short > 1e-3 * asked).then(|| {
+        format!(
+            "the bleed is choked, and takes {:.1}% of what was asked; bleed less, or through more of the wall",
+            100.0 * (1.0 - short / asked)
+        )
+    })
 }
