@@ -82,6 +82,8 @@ pub(crate) trait Host: Send {
     fn geometry(&mut self, block: usize, range: Range) -> Result<Geometry>;
     fn earlier_flow(&mut self, block: usize, range: Range) -> Result<EarlierFlow>;
     fn watch(&mut self, progress: &Progress) -> Request;
+    /// The last checkpoint is about to be replaced, and need not stay in memory beside the next.
+    fn release_checkpoint(&mut self);
     fn save(&mut self, snapshot: Snapshot, progress: &Progress) -> Result<()>;
 }
 

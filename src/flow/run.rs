@@ -348,6 +348,7 @@ impl<T: Real> Run<'_, T> {
             self.grids.levels[depth].residual(role, &self.grids.shared);
         }
         self.progress.factors.clone_from(&self.steering.factors);
+        self.host.release_checkpoint();
         self.host.save(
             snapshot::take(
                 &self.grids.levels[depth],

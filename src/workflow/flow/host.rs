@@ -66,6 +66,17 @@ impl Host for CaseHost<'_> {
         if is_due { Request::Save } else { Request::GoOn }
     }
 
+    fn release_checkpoint(&mut self) {
+        let Some(editor) = &mut self.editor else { return };
+        let name = &self.step.0.pointers[&Pointer::Solution];
+        for zone in zone::flow_zones_mut(editor.root_mut()) {
+            zone.children
+                .iter_mut()
+                .filter(|own| own.name == *name)
+                .for_each(|own| own.children.clear());
+        }
+    }
+
     fn save(&mut self, snapshot: Snapshot, progress: &Progress) -> Result<()> {
         self.last_saved = Instant::now();
         let before = self.history.cycles_before(self.zones[0].base, self.step.1)?;

@@ -109,29 +109,28 @@ fn fields(flow: BlockFlow, zone: &Zone, posed: &Posed) -> Vec<Node> {
     let each = |value: &dyn Fn(usize) -> f64| arrays[0].alike((0..arrays[0].len()).map(value));
     let kinetic =
         |at: usize| 0.5 * arrays[0].at(at) * (1..4).map(|n| arrays[n].at(at).powi(2)).sum::<f64>();
-    let momenta: Vec<Reals> =
-        (1..=if problem.is_axisymmetric { 3 } else { zone.physical_dimension() })
-            .map(|n| each(&|at| arrays[0].at(at) * arrays[n].at(at)))
-            .collect();
     let energy =
         each(&|at| arrays[4].at(at) / (problem.gas.gamma - 1.0) + stiffening + kinetic(at));
     if stiffening != 0.0 {
         arrays[4] = each(&|at| arrays[4].at(at) - stiffening);
     }
-    let names = [Some("Density"), None, None, None, Some("Pressure")]
+    for n in 1..4 {
+        let (density, velocity) = (&arrays[0], &arrays[n]);
+        arrays[n] = density.alike((0..density.len()).map(|at| density.at(at) * velocity.at(at)));
+    }
+    arrays.insert(4, energy);
+    let parts = if problem.is_axisymmetric { 3 } else { zone.physical_dimension() };
+    let momenta =
+        [1, 2, 3].map(|n| (n <= parts).then_some(["MomentumX", "MomentumY", "MomentumZ"][n - 1]));
+    let names = [Some("Density")]
         .into_iter()
+        .chain(momenta)
+        .chain([Some("EnergyStagnationDensity"), Some("Pressure")])
         .chain([problem.model.is_turbulent().then_some("ViscosityEddy")])
         .chain(turbulence_names(problem.model).iter().copied().map(Some));
-    let mut all: Vec<(&str, Reals)> =
-        names.zip(arrays).filter_map(|(name, values)| Some((name?, values))).collect();
-    all.splice(
-        1..1,
-        ["MomentumX", "MomentumY", "MomentumZ"]
-            .into_iter()
-            .zip(momenta)
-            .chain([("EnergyStagnationDensity", energy)]),
-    );
-    all.into_iter()
+    names
+        .zip(arrays)
+        .filter_map(|(name, values)| Some((name?, values)))
         .map(|(name, values)| array(name, Data::shaped(&size[..zone.dimension], values.into())))
         .collect()
 }
