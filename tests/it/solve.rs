@@ -115,7 +115,10 @@ fn an_unknown_boundary_type_and_an_inverted_cell_are_named() {
     sandbox.copy(fixture("stage"), "in");
     sandbox.write(
         "in/stage.boundata",
-        String::from_utf8(sandbox.read("in/stage.boundata")).unwrap().replace("EXITT ", "EXITN "),
+        String::from_utf8(sandbox.read("in/stage.boundata"))
+            .unwrap()
+            .replace("EXITT ", "EXITN ")
+            .replace("PEXIT\n1.01680\n", ""),
     );
     import(&sandbox, &[]);
     assert_says(
