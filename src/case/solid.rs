@@ -5,6 +5,8 @@
 
 mod elements;
 
+use nalgebra::Matrix3;
+
 use super::blade::quantity::{self, INCH, PSI, TEMPERATURE, Unit};
 use super::blade::{self, STRUCTURE, State};
 use super::nodes::{self, group, word};
@@ -21,6 +23,8 @@ const MODE: &str = "Mode";
 /// Marks the arrays that `map` adds.
 const FROM_FLOW: &str = "FromFlow";
 pub(super) const HERTZ: Unit = Unit::Base([0, 0, -1, 0, 0]);
+/// The fields with each node's local x and y axes.
+const LOCAL_AXES: [&str; 2] = ["LocalAxis1", "LocalAxis2"];
 pub(crate) const DISPLACEMENT: &str = "Displacement";
 
 /// A mesh, in inches unless it `is_foreign`.
@@ -163,6 +167,21 @@ impl Solid {
     pub(crate) fn set_vectors(&mut self, stem: &str, vectors: &[Point]) {
         for (name, values) in components(stem, vectors) {
             self.set_field(&name, values);
+        }
+    }
+
+    /// Each node's axes for its loads, as columns; none where they are the mesh's own.
+    pub(crate) fn local_axes(&self) -> Vec<Matrix3<f64>> {
+        let [x, y] = LOCAL_AXES.map(|name| self.vectors(name).unwrap_or_default());
+        x.into_iter().zip(y).map(|(x, y)| Matrix3::from_columns(&[x, y, x.cross(&y)])).collect()
+    }
+
+    pub(crate) fn set_local_axes(&mut self, axes: &[Matrix3<f64>]) {
+        for (at, name) in LOCAL_AXES.into_iter().enumerate().filter(|_| !axes.is_empty()) {
+            self.set_vectors(
+                name,
+                &axes.iter().map(|own| own.column(at).into()).collect::<Vec<_>>(),
+            );
         }
     }
 

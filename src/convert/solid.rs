@@ -86,7 +86,7 @@ fn read_results(path: &Path, warnings: &mut Vec<String>) -> Result<frd::Results>
 }
 
 fn solid_of(mesh: Mesh) -> Result<Solid> {
-    let Mesh { nodes, node_ids, elements, face_sets } = mesh;
+    let Mesh { nodes, node_ids, elements, face_sets, axes, .. } = mesh;
     if elements.is_empty() {
         return Err(Error::unsupported(
             "it has no bricks, tetrahedra or wedges",
@@ -94,7 +94,10 @@ fn solid_of(mesh: Mesh) -> Result<Solid> {
         ));
     }
     let face_sets = face_sets.into_iter().map(|(name, faces)| FaceSet { name, faces }).collect();
-    Ok(Solid { nodes, node_ids, elements, face_sets, is_foreign: true, ..Solid::default() })
+    let mut solid =
+        Solid { nodes, node_ids, elements, face_sets, is_foreign: true, ..Solid::default() };
+    solid.set_local_axes(&axes);
+    Ok(solid)
 }
 
 /// Whether results lie on a deck's nodes, which they give to six digits only.
@@ -102,29 +105,39 @@ fn is_mesh_of(deck: &Solid, results: &frd::Results) -> bool {
     let mesh = &results.mesh;
     let reach = deck.nodes.iter().map(|node| node.amax()).fold(0.0, f64::max);
     let is_near = |(a, b): (&Point, &Point)| (a - b).amax() <= 1e-5 * reach;
-    let is_bare = deck.modes.is_empty() && deck.fields.is_empty();
+    let is_bare = deck.modes.is_empty() && deck.vectors(DISPLACEMENT).is_none();
     is_bare
         && (mesh.nodes.is_empty()
             || (mesh.node_ids == deck.node_ids && mesh.nodes.iter().zip(&deck.nodes).all(is_near)))
 }
 
-fn add_results(solid: &mut Solid, results: &frd::Results, warnings: &mut Vec<String>) {
+/// `is_local` says of each of the deck's steps whether its results are along the nodes' local axes.
+fn add_results(
+    solid: &mut Solid,
+    results: &frd::Results,
+    is_local: &[bool],
+    warnings: &mut Vec<String>,
+) {
+    let axes = solid.local_axes();
     let places: HashMap<usize, usize> = solid.node_ids.iter().copied().zip(0..).collect();
     let mut fewest = places.len();
-    let mut spread = |given: &Nodal| {
+    let mut spread = |given: &Nodal, step: usize| {
+        let is_local = is_local.get(step.saturating_sub(1)) == Some(&true);
         let (mut all, mut count) =
             (vec![Point::zeros(); if given.is_empty() { 0 } else { places.len() }], 0);
         for (at, value) in given.iter().filter_map(|(id, value)| Some((*places.get(id)?, value))) {
-            (all[at], count) = (*value, count + 1);
+            (all[at], count) =
+                (axes.get(at).filter(|_| is_local).map_or(*value, |own| own * value), count + 1);
         }
         fewest = if given.is_empty() { fewest } else { fewest.min(count) };
         all
     };
     if !results.displacement.is_empty() {
-        solid.set_vectors(DISPLACEMENT, &spread(&results.displacement));
+        solid.set_vectors(DISPLACEMENT, &spread(&results.displacement, results.step));
     }
     for shape in results.modes.iter().filter(|shape| !shape.real.is_empty()) {
-        let (real, imaginary) = (spread(&shape.real), spread(&shape.imaginary));
+        let (real, imaginary) =
+            (spread(&shape.real, shape.step), spread(&shape.imaginary, shape.step));
         solid.modes.push(Mode {
             frequency: shape.frequency,
             real,
@@ -167,7 +180,9 @@ pub(crate) fn import(root: &mut Node, files: &[(SolidKind, &Path)]) -> Result<Ve
         .collect();
     // Each mesh, with the files that it came from.
     let mut solids: Vec<(Solid, Vec<usize>)> = vec![];
+    let mut local_steps: HashMap<usize, Vec<bool>> = HashMap::new();
     for (at, mesh) in decks {
+        local_steps.extend(mesh.iter().map(|mesh| (at, mesh.is_local.clone())));
         let includes = |other: &usize| {
             *other != at
                 && outcomes[*other].includes.iter().any(|path| is_same_file(path, files[at].1))
@@ -193,7 +208,12 @@ pub(crate) fn import(root: &mut Node, files: &[(SolidKind, &Path)]) -> Result<Ve
                 solids.push((solid_of(std::mem::take(&mut results.mesh))?, vec![]));
             }
             let place = deck.unwrap_or(solids.len() - 1);
-            add_results(&mut solids[place].0, &results, warnings);
+            let is_local = solids[place]
+                .1
+                .first()
+                .and_then(|deck| local_steps.get(deck))
+                .map_or(&[][..], Vec::as_slice);
+            add_results(&mut solids[place].0, &results, is_local, warnings);
             solids[place].1.push(at);
             Ok(())
         });

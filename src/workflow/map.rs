@@ -97,6 +97,7 @@ pub struct MappedLoads {
     /// At each node.
     pub temperatures: Vec<f64>,
     usual_units: LoadUnits,
+    local_axes: Vec<nalgebra::Matrix3<f64>>,
 }
 
 /// A mode that was mapped.

@@ -163,6 +163,22 @@ fn calculix_finds_the_flows_force_at_the_root() {
         let reaction =
             Point::from_column_slice(&ccx(&sandbox, "loaded", &model.deck(step), "total force")[0]);
         assert!((reaction + sum - on_root).norm() < 1e-5 * sum.norm(), "{reaction} {sum}");
+
+        let step = "*STATIC\n*INCLUDE, INPUT=loads.inp\n*NODE PRINT, NSET=NALL, GLOBAL=YES\nU";
+        let plain = ccx(&sandbox, "plain", &model.deck(step), "displacements");
+        let local = model
+            .deck(step)
+            .replace("*BOUNDARY", "*TRANSFORM, NSET=NALL, TYPE=C\n0,0,0,1,2,0\n*BOUNDARY");
+        sandbox.write("local.inp", local.split("*STEP").next().unwrap());
+        sandbox.ok(&["map", "case.cgns", "--file", "local.inp", "--loads", "loads.inp", "--force"]);
+        let found = ccx(&sandbox, "local_run", &local, "displacements");
+        let largest = plain
+            .iter()
+            .map(|row| Point::from_column_slice(&row[row.len() - 3..]).norm())
+            .fold(0.0, f64::max);
+        for (found, expected) in found.concat().into_iter().zip(plain.concat()) {
+            assert!((found - expected).abs() < 1e-4 * largest, "{found} against {expected}");
+        }
     }
 }
 

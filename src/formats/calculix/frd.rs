@@ -33,13 +33,17 @@ pub(crate) struct Shape {
     pub imaginary: Nodal,
     /// Signed about the coordinate axis that lies nearest to the axis of symmetry.
     pub nodal_diameter: Option<i32>,
+    /// The deck's step, from 1.
+    pub step: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Results {
     pub mesh: Mesh,
-    /// That of the last static or transient increment.
+    /// That of the last static or transient increment which is no forced response.
     pub displacement: Nodal,
+    /// The deck's step for that, from 1.
+    pub step: usize,
     pub modes: Vec<Shape>,
 }
 
@@ -63,6 +67,10 @@ struct Reader<'a> {
     /// From the parameter lines before a block of results.
     nodal_diameter: Option<i32>,
     axis: Point,
+    /// The increment and the step.
+    moment: Option<[usize; 2]>,
+    /// The forced responses that were passed over.
+    responses: usize,
     /// The name of the set that the last mode came in.
     last_set: String,
 }
@@ -109,6 +117,10 @@ pub(crate) fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Results> 
                     reader.axis =
                         Point::from_fn(|d, _| given.get(d + 3).map_or(0.0, |to| to - given[d]));
                 }
+                "1PSTEP" => {
+                    let given: Vec<usize> = line.split_whitespace().filter_map(model::id).collect();
+                    reader.moment = given.last_chunk().copied();
+                }
                 "9999" => is_finished = true,
                 key if key.starts_with("100C") => reader.block(line)?,
                 "-1" | "-2" | "-4" | "-5" => return Err(unexpected(line, "the header of a block")),
@@ -123,6 +135,9 @@ pub(crate) fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Results> 
     }
     if skipped > 0 {
         warnings.push(format!("{skipped} shells and beams are left out"));
+    }
+    if reader.responses > 0 {
+        warnings.push(format!("{} displacements of a forced response are left out, since they are no shape of the blade", reader.responses));
     }
     if !is_finished {
         warnings.push("it lacks its last line, so the run may not have finished".into());
@@ -324,19 +339,26 @@ impl<'a> Reader<'a> {
         self.rows([count, format], width, is_wanted.then_some(&mut keep))?;
         let sense = if self.axis[self.axis.iamax()] < 0.0 { -1 } else { 1 };
         let nodal_diameter = self.nodal_diameter.take().map(|count| sense * count);
+        let [increment, step] = self.moment.unwrap_or([1, 0]);
+        // A steady-state response has no increments. One in time is built from modes, and lacks the static part.
+        let follows_modes = !self.results.modes.is_empty() && !self.results.displacement.is_empty();
+        let is_response = analysis == 1 && (increment == 0 || follows_modes);
         let modes = &mut self.results.modes;
         let same = modes
             .last_mut()
             .filter(|mode| self.last_set == set_and_value[0] && mode.frequency == value);
         match (title[0], same) {
             _ if !is_wanted => {}
-            ("DISP", _) if analysis < 2 => self.results.displacement = real,
+            ("DISP", _) if is_response => self.responses += 1,
+            ("DISP", _) if analysis < 2 => {
+                (self.results.displacement, self.results.step) = (real, step)
+            }
             _ if analysis < 2 => {}
             ("DISPI", Some(mode)) => mode.imaginary = real,
             ("DISPI", None) => return Err(unexpected("DISPI", "its real part DISP before it")),
             ("PDISP", Some(mode)) => (mode.real, mode.imaginary) = (real, imaginary),
             _ => {
-                modes.push(Shape { frequency: value, real, imaginary, nodal_diameter });
+                modes.push(Shape { frequency: value, real, imaginary, nodal_diameter, step });
                 self.last_set.clone_from(&set_and_value[0]);
             }
         }

@@ -1,13 +1,15 @@
-//! The solid mesh and the sets of a CalculiX or Abaqus deck. All else in it is passed over.
+//! The solid mesh, sets and local axes of a CalculiX or Abaqus deck. All else in it is passed over.
 
 mod scope;
+mod transform;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use nalgebra::{Isometry3, Rotation3, Unit};
 
-use self::scope::{Kind, Scope};
+use self::scope::{Combination, Kind, Scope};
+use self::transform::System;
 use super::model::{self, DAMAGED, Mesh};
 use crate::formats::text::{self, Line, head_lines, quote};
 use crate::grid::Point;
@@ -18,6 +20,9 @@ const DEEPEST_INCLUDE: usize = 16;
 const MOST_INCLUDES: usize = 1000;
 /// These make or move nodes and elements, so a mesh read without them would be wrong.
 const GENERATORS: [&str; 7] = ["NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "SYSTEM"];
+
+/// The parameters without a value, by which a keyword's line can go on.
+const FLAGS: [&str; 3] = ["GENERATE", "INTERNAL", "UNSORTED"];
 
 /// Gives the path and the text of the file that another one names.
 pub(crate) type Opener<'a> = &'a mut dyn FnMut(&Path, &str) -> Result<(PathBuf, String)>;
@@ -86,7 +91,18 @@ enum Card {
         instance: Option<String>,
         is_range: bool,
     },
+    /// A set of the nodes of sets of elements.
+    NodesOf(String),
     Faces(String),
+    Combined,
+    Transform {
+        set: String,
+        is_cylindrical: bool,
+    },
+    /// The names of the results to write.
+    Output {
+        is_local: bool,
+    },
     Placement,
 }
 
@@ -100,7 +116,10 @@ struct Reader {
     /// The numbers so far of an element that runs over several lines.
     pending: Vec<usize>,
     skipped: BTreeSet<String>,
+    cropped: Vec<String>,
     includes: usize,
+    /// For each step so far, whether displacements are written along the local axes.
+    is_local: Vec<bool>,
 }
 
 /// The mesh of the deck at `path`; it has no elements if the deck has no solid ones.
@@ -125,6 +144,13 @@ pub(crate) fn read(
             kinds.join(", ")
         ));
     }
+    warnings.extend(
+        reader
+            .cropped
+            .iter()
+            .take(8)
+            .map(|name| format!("the surface {} is left out: CROP is not read", quote(name))),
+    );
     // A deck of parts without an assembly means them where they stand.
     if reader.whole.listing.elements.is_empty() {
         for (name, part) in reader.parts {
@@ -134,7 +160,8 @@ pub(crate) fn read(
                 .map_err(|error| error.in_file(path))?;
         }
     }
-    reader.whole.mesh(warnings).map_err(|error| error.in_file(path))
+    let mesh = reader.whole.mesh(warnings).map_err(|error| error.in_file(path))?;
+    Ok(Mesh { is_local: reader.is_local, ..mesh })
 }
 
 fn element_kind(name: &str) -> Option<ElementKind> {
@@ -168,8 +195,10 @@ impl Reader {
                 continue;
             };
             let mut whole = start.to_owned();
-            let goes_on =
-                |next: &Line| next.text.contains('=') && !next.text.trim_start().starts_with('*');
+            let goes_on = |next: &Line| {
+                let first = plain(next.text.split(',').next().unwrap_or_default());
+                (next.text.contains('=') || FLAGS.contains(&&*first)) && !first.starts_with('*')
+            };
             while let Some(next) = whole.ends_with(',').then(|| lines.next_if(goes_on)).flatten() {
                 whole += next.text;
             }
@@ -242,7 +271,34 @@ impl Reader {
                     Card::Other
                 }
             },
+            "NSET" if keyword.raw("ELSET").is_some() => {
+                let (name, sets) = (required("NSET")?, required("ELSET")?);
+                self.scope().add_nodes_of(&name, keyword.get("INSTANCE").as_deref(), &sets)?;
+                Card::NodesOf(name)
+            }
             "NSET" => set(Kind::Nodes, required("NSET")?),
+            "SURFACE" if keyword.raw("CROP").is_some() => {
+                self.cropped.push(required("NAME")?);
+                Card::Other
+            }
+            "SURFACE" if keyword.raw("COMBINE").is_some() => {
+                let combination = Combination::named(&required("COMBINE")?)?;
+                self.scope().combined.push((required("NAME")?, combination, vec![]));
+                Card::Combined
+            }
+            "TRANSFORM" => match keyword.get("TYPE").as_deref() {
+                kind @ (None | Some("R" | "C")) => {
+                    Card::Transform { set: required("NSET")?, is_cylindrical: kind == Some("C") }
+                }
+                Some(_) => return refuse("a spherical *TRANSFORM"),
+            },
+            "STEP" => {
+                self.is_local.push(self.is_local.last() == Some(&true));
+                Card::Other
+            }
+            "NODEFILE" | "NODEOUTPUT" => {
+                Card::Output { is_local: keyword.get("GLOBAL").as_deref() == Some("NO") }
+            }
             "ELSET" => set(Kind::Elements, required("ELSET")?),
             "SURFACE" => match keyword.get("TYPE").as_deref() {
                 None | Some("ELEMENT") => Card::Faces(required("NAME")?),
@@ -346,6 +402,32 @@ impl Reader {
                     Some(_) => {}
                 }
             }
+            Card::NodesOf(name) => {
+                for word in words {
+                    self.scope().add_nodes_of(name, None, &plain(word))?;
+                }
+            }
+            Card::Combined => {
+                if let Some(last) = self.scope().combined.last_mut() {
+                    last.2.extend(words.into_iter().map(plain));
+                }
+            }
+            Card::Transform { set, is_cylindrical } => {
+                let given = numbers(&words)?;
+                let points = [0, 3]
+                    .map(|at| Point::from_fn(|d, _| given.get(at + d).copied().unwrap_or(0.0)));
+                let system = System::new(points, *is_cylindrical)?;
+                self.scope().transforms.push((set.clone(), system));
+            }
+            Card::Output { is_local } => {
+                let has_displacement =
+                    words.iter().any(|word| ["U", "PU"].contains(&&*plain(word)));
+                self.is_local
+                    .last_mut()
+                    .filter(|_| has_displacement)
+                    .into_iter()
+                    .for_each(|last| *last = *is_local);
+            }
             Card::Placement => self.place(&numbers(&words)?)?,
         }
         self.card = card;
@@ -398,6 +480,18 @@ mod tests {
         let set = |name: &str| &read.face_sets.iter().find(|set| set.0 == name).unwrap().1;
         assert_eq!((set("LID"), set("TWO.FOOT")), (&vec![(0, 2), (1, 1)], &vec![(1, 0)]));
         assert!(sniff(DECK) && !sniff("MACH = 0.5\n*NODE\n"));
+    }
+
+    #[test]
+    fn sets_come_from_elements_from_other_surfaces_and_over_two_lines() {
+        let sets = "*Nset, nset=Whole, elset=All, instance=Two\n*Elset, elset=Both,\n generate\n7, 14, 7\n\
+            *Surface, name=Tops\nBoth, S2\n*Surface, name=Any, combine=UNION\nLid, Tops\n\
+            *Surface, name=Common, combine=INTERSECTION\nLid, Tops\n*Surface, name=Rest, combine=DIFFERENCE\nAny, Lid\n*End Assembly";
+        let read = mesh(&DECK.replace("*End Assembly", sets)).unwrap();
+        let set = |name: &str| &read.face_sets.iter().find(|set| set.0 == name).unwrap().1[..];
+        assert_eq!(set("WHOLE"), [0, 1, 2, 3, 4].map(|face| (1, face)));
+        assert_eq!(set("ANY"), [(0, 1), (0, 2), (1, 1)]);
+        assert_eq!([set("COMMON"), set("REST")], [[(1, 1)], [(0, 1)]]);
     }
 
     #[test]

@@ -25,6 +25,10 @@ pub(crate) struct Mesh {
     pub elements: Vec<Element>,
     /// Named lists of an element and one of its faces.
     pub face_sets: Vec<(String, Vec<(usize, usize)>)>,
+    /// Each node's local axes as columns, or none if the deck transforms no node.
+    pub axes: Vec<nalgebra::Matrix3<f64>>,
+    /// For each step, whether its displacements are written along those.
+    pub is_local: Vec<bool>,
 }
 
 impl Listing {
@@ -54,7 +58,7 @@ impl Listing {
         let elements = listed.iter().map(element).collect();
         let places =
             listed.iter().enumerate().map(|(place, element)| (*element.0, place)).collect();
-        Ok((Mesh { nodes, node_ids, elements, face_sets: vec![] }, places))
+        Ok((Mesh { nodes, node_ids, elements, ..Mesh::default() }, places))
     }
 }
 

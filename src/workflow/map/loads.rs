@@ -15,6 +15,7 @@ use crate::workflow::blade_wall::WallLoads;
 impl MappedLoads {
     /// `*CLOAD` and `*TEMPERATURE` lines for a step of a CalculiX or Abaqus deck. Without `units`
     /// they are lbf and Fahrenheit for another program's mesh in inches or feet, else N and kelvin.
+    /// A node under `*TRANSFORM` has its force along its local axes.
     pub fn to_calculix(&self, units: Option<LoadUnits>) -> String {
         let (newtons, kelvins, zero, name) = match units.unwrap_or(self.usual_units) {
             LoadUnits::NewtonKelvin => (1.0, 1.0, 0.0, "N and K"),
@@ -24,8 +25,12 @@ impl MappedLoads {
             }
             LoadUnits::PoundRankine => (POUND_FORCE, RANKINE, 0.0, "lbf and degrees R"),
         };
-        let forces: Vec<Point> =
+        let mut forces: Vec<Point> =
             self.forces.iter().map(|&force| Point::from(force) / newtons).collect();
+        forces
+            .iter_mut()
+            .zip(&self.local_axes)
+            .for_each(|(force, axes)| *force = axes.tr_mul(force));
         let temperatures: Vec<f64> =
             self.temperatures.iter().map(|value| value / kelvins - zero).collect();
         crate::convert::solid::write_loads(&self.node_ids, &forces, &temperatures, name)
@@ -39,7 +44,7 @@ pub(super) fn to_structure(
     loads: &WallLoads,
 ) -> Result<MappedLoads> {
     let Coupling {
-        source: Source { name, maker, node_ids, .. },
+        source: Source { name, maker, node_ids, local_axes, .. },
         placed,
         weights,
         wall,
@@ -67,6 +72,7 @@ pub(super) fn to_structure(
         flow_force: total(&loads.forces),
         structure_force: total(&placed_forces),
         node_ids: node_ids.clone(),
+        local_axes: local_axes.clone(),
         forces: forces.iter().map(|force| (force * POUND_FORCE).into()).collect(),
         temperatures: temperatures.iter().map(|value| value * RANKINE).collect(),
         usual_units: if is_imperial { LoadUnits::PoundFahrenheit } else { LoadUnits::NewtonKelvin },

@@ -25,6 +25,8 @@ pub(super) struct Source {
     /// Over all of the nodes.
     pub surface: Surface,
     pub node_ids: Vec<usize>,
+    /// As [`Solid::local_axes`].
+    pub local_axes: Vec<nalgebra::Matrix3<f64>>,
     pub displacement: Option<Vec<Point>>,
     pub modes: Vec<Mode>,
 }
@@ -130,6 +132,7 @@ impl Source {
             maker: if solid.is_foreign { Maker::Foreign } else { Maker::Own },
             surface,
             displacement: solid.vectors(DISPLACEMENT),
+            local_axes: solid.local_axes(),
             node_ids: if solid.node_ids.is_empty() {
                 (1..=solid.nodes.len()).collect()
             } else {
@@ -190,6 +193,7 @@ impl Source {
             maker: Maker::Legacy,
             surface,
             node_ids,
+            local_axes: vec![],
             displacement,
             modes: vec![],
         })
