@@ -2,8 +2,8 @@
 
 use super::solved_at::SolvedAt;
 use super::{Location, Solution, state, units};
+use crate::Result;
 use crate::grid::{Axis, Point, Reals, offset};
-use crate::{Error, Result};
 
 /// Density, absolute momentum and pressure.
 #[derive(Clone, Copy, Debug, Default)]
@@ -59,15 +59,7 @@ impl Field {
 
     fn read_as(solution: &Solution, point: &SolvedAt, assumes: bool) -> Result<Self> {
         if !state::is_complete(solution) || solution.location == Location::Other {
-            let problem = format!(
-                "found {}, expected density, momentum and energy in cells or at vertices",
-                solution.field_names().join(", ")
-            );
-            return Err(Error::invalid(
-                problem,
-                "choose another solution; `mda-cgns info` lists them",
-            )
-            .at(solution.path()));
+            return Err(state::lacks_flow(solution));
         }
         let flow = state::Flow { solution: *solution, point };
         let mut momentum = flow.momentum()?.into_iter();

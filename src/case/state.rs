@@ -247,3 +247,13 @@ impl Flow<'_> {
 fn vector(parts: &[Variable], at: usize) -> Point {
     Point::from_fn(|d, _| parts.get(d).map_or(0.0, |part| part.at(at)))
 }
+
+/// The error for a solution that holds no whole flow.
+pub(crate) fn lacks_flow(solution: &Solution) -> crate::Error {
+    let problem = format!(
+        "found {}, expected density, momentum and energy in cells or at vertices",
+        solution.field_names().join(", ")
+    );
+    let cure = "give its arrays the standard's names, such as Density, VelocityX and Pressure, or choose another solution; `mda-cgns info` lists them";
+    crate::Error::invalid(problem, cure).at(solution.path())
+}

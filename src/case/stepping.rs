@@ -123,6 +123,9 @@ impl<'a> Zone<'a> {
                 whole.min_by_key(|own| FlowEnding::of(own.node).is_some_and(FlowEnding::is_failure))
             }
         };
+        if let (None, None, None, Some(last)) = (chosen, name, step, all.last()) {
+            return Err(state::lacks_flow(last));
+        }
         let solution = chosen.ok_or_else(|| {
             let names: Vec<&str> = all.iter().map(Solution::name).take(12).collect();
             match names.is_empty() {

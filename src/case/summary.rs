@@ -68,6 +68,8 @@ pub(crate) struct BaseSummary {
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct ZoneSummary {
     pub name: String,
+    /// Its number in commands and exports, if it is a block of the flow grid.
+    pub block: Option<usize>,
     pub structured: bool,
     pub size: Vec<usize>,
     pub points: usize,
@@ -155,8 +157,16 @@ impl Summary {
         let setup = Setup::read(root).unwrap_or_default();
         let is_listed = |base: &&Node| !(base.name == layout::ARCHIVE && layout::is_ours(base));
         let (axis, flow) = (setup.axis, layout::flow_bases(root));
+        let zones = zone::flow_zones(root)?;
+        let numbers: BTreeMap<_, usize> =
+            zones.iter().map(|own| (own.base_name(), own.name())).zip(1..).collect();
         let of_base = |node: &Node| {
-            base(node, flow.iter().any(|own| own.name == node.name).then_some(&setup))
+            let mut base =
+                base(node, flow.iter().any(|own| own.name == node.name).then_some(&setup))?;
+            for own in &mut base.zones {
+                own.block = numbers.get(&(node.name.as_str(), own.name.as_str())).copied();
+            }
+            Ok(base)
         };
         Ok(Self {
             files: files(root)?,
@@ -289,6 +299,7 @@ fn zone_summary(base: &Node, node: &Node, setup: Option<&Setup>) -> Result<ZoneS
             [0, 1].map(|at| counts.get(at).map_or(0, |&count| count.max(0) as usize));
         return Ok(ZoneSummary {
             name,
+            block: None,
             structured: false,
             size: vec![points],
             points,
@@ -307,6 +318,7 @@ fn zone_summary(base: &Node, node: &Node, setup: Option<&Setup>) -> Result<ZoneS
     angles.dedup_by(|a, b| (*a - *b).abs() < 1e-6);
     Ok(ZoneSummary {
         name,
+        block: None,
         structured: true,
         size: zone.size[..zone.dimension].to_vec(),
         points: zone.size.iter().product(),

@@ -46,6 +46,10 @@ pub(crate) fn flow_zones_mut(root: &mut Node) -> Vec<&mut Node> {
     zones
 }
 
+fn mendable(error: crate::Error) -> crate::Error {
+    error.or_cure("remove it with the command that `mda-cgns check` gives")
+}
+
 pub(crate) fn is_structured(zone: &Node) -> bool {
     zone.labelled("ZoneType_t").all(|kind| kind.text().is_ok_and(|kind| kind == "Structured"))
 }
@@ -222,14 +226,14 @@ impl<'a> Zone<'a> {
     /// The zone's boundary conditions.
     pub fn boundaries(&self) -> Result<Vec<Boundary<'a>>> {
         self.under("ZoneBC_t", "BC_t")
-            .map(|(list, node)| Boundary::read(self, list, node))
+            .map(|(list, node)| Boundary::read(self, list, node).map_err(mendable))
             .collect()
     }
 
     /// The zone's point-to-point connections.
     pub fn connections(&self) -> Result<Vec<Connection<'a>>> {
         let nodes = self.under("ZoneGridConnectivity_t", "GridConnectivity1to1_t");
-        nodes.map(|(list, node)| Connection::read(self, list, node)).collect()
+        nodes.map(|(list, node)| Connection::read(self, list, node).map_err(mendable)).collect()
     }
 
     /// Mixing planes and other connections whose points need not meet.

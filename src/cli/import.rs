@@ -32,6 +32,9 @@ pub(super) struct Arguments {
     /// Archive damaged files with a warning, rather than stop
     #[arg(long)]
     archive_unreadable: bool,
+    /// What grid files whose names differ only in a number are [default: by their coordinates]
+    #[arg(long, value_name = "WHAT")]
+    numbered_grids: Option<crate::NumberedGrids>,
     #[command(flatten)]
     dialect: DialectFlags,
 }
@@ -44,6 +47,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         compress: arguments.compress,
         force: arguments.force,
         archive_unreadable: arguments.archive_unreadable,
+        numbered_grids: arguments.numbered_grids,
         hints: arguments.dialect.hints(),
         open: output.open_options(),
         listener: Some(output.listener()),

@@ -79,7 +79,11 @@ fn section<const N: usize>(title: &str, rows: impl Iterator<Item = [String; N]>)
 /// Some programs write a base for each time step; those that look like the one before share its text.
 fn bases(bases: &[BaseSummary], axis: &MachineAxis, system: UnitSystem) -> String {
     let base = |one: &BaseSummary| base(one, axis, system);
-    let unnamed = |one: &BaseSummary| base(&BaseSummary { name: String::new(), ..one.clone() });
+    let unnamed = |one: &BaseSummary| {
+        let zones =
+            one.zones.iter().map(|own| ZoneSummary { block: None, ..own.clone() }).collect();
+        base(&BaseSummary { name: String::new(), zones, ..one.clone() })
+    };
     let run = |run: &[BaseSummary]| {
         let others: Vec<&str> = run[1..].iter().map(|other| other.name.as_str()).collect();
         match others.is_empty() {
@@ -106,10 +110,12 @@ fn base(base: &BaseSummary, axis: &MachineAxis, system: UnitSystem) -> String {
             counted(cycles.max(0) as usize, "row")
         )
     });
+    let mut zones: Vec<&ZoneSummary> = base.zones.iter().collect();
+    zones.sort_by_key(|own| own.block.unwrap_or(usize::MAX));
     [
         section(
             &format!("Zones of {}{equations}", base.name),
-            base.zones.iter().map(|own| zone(own, axis)),
+            zones.into_iter().map(|own| zone(own, axis)),
         ),
         section(
             "Boundaries",
@@ -139,7 +145,8 @@ fn zone(zone: &ZoneSummary, axis: &MachineAxis) -> [String; 3] {
         .rotation_rate_rad_s
         .filter(|&rate| rate != 0.0)
         .map(|rate| format!("{} rpm about {axis}", figure(rate / RPM)));
-    [zone.name.clone(), size, angles.chain(speed).collect::<Vec<_>>().join(", ")]
+    let number = zone.block.map(|number| format!("{number}: ")).unwrap_or_default();
+    [number + &zone.name, size, angles.chain(speed).collect::<Vec<_>>().join(", ")]
 }
 
 fn solution(solution: &SolutionSummary, system: UnitSystem) -> [String; 4] {

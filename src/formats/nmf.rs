@@ -74,7 +74,10 @@ fn kind(text: &str) -> IResult<&str, &str> {
     preceded(space0, alt((quoted('\'', "'"), quoted('"', "\""), is_not(" \t,'\"")))).parse(text)
 }
 
-fn read_blocks<'a>(lines: &mut impl Iterator<Item = Line<'a>>) -> Result<Vec<[usize; 3]>> {
+fn read_blocks<'a>(
+    lines: &mut impl Iterator<Item = Line<'a>>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<[usize; 3]>> {
     let cure = "if the file was cut short, copy it again";
     let empty = || Error::invalid("found no block count, expected a neutral map", cure).at_line(1);
     let head = lines.next().ok_or_else(empty)?;
@@ -84,11 +87,20 @@ fn read_blocks<'a>(lines: &mut impl Iterator<Item = Line<'a>>) -> Result<Vec<[us
         let line = lines.next().ok_or_else(cut)?;
         let expected = format!("block {block} and its three sizes");
         match line.counts(&expected)? {
-            [number, i @ (1..), j @ (1..), k @ (1..)] if number == block => Ok([i, j, k]),
+            [number, i @ (1..), j @ (1..), k @ (1..)] => Ok((number, [i, j, k])),
             _ => Err(line.unexpected(&expected)),
         }
     });
-    blocks.collect()
+    let listed: Vec<(usize, [usize; 3])> = blocks.collect::<Result<_>>()?;
+    let mut sorted = listed.clone();
+    sorted.sort_unstable();
+    if sorted.iter().map(|row| row.0).eq(1..=count) {
+        return Ok(sorted.into_iter().map(|row| row.1).collect());
+    }
+    warnings.push(head.warning(format!(
+        "the rows of sizes are not numbered 1 to {count}, so they are taken in their order"
+    )));
+    Ok(listed.into_iter().map(|row| row.1).collect())
 }
 
 fn read_patch(line: Line, words: &[&str], blocks: &[[usize; 3]]) -> Result<Patch> {
@@ -154,7 +166,7 @@ fn read_entry(line: Line, blocks: &[[usize; 3]]) -> Result<Entry> {
 /// Reads a neutral map, and checks its ranges against its own block sizes.
 pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Map> {
     let mut lines = content(text::lines(text)?);
-    let blocks = read_blocks(&mut lines)?;
+    let blocks = read_blocks(&mut lines, warnings)?;
     let mut entries = vec![];
     for line in lines {
         let entry = read_entry(line, &blocks)?;
@@ -195,21 +207,20 @@ pub fn write(map: &Map) -> String {
 pub(crate) fn sniff(text: &str) -> bool {
     let mut lines = content(text::head_lines(text));
     let Some(Ok([count @ (1..)])) = lines.next().map(|line| line.counts("")) else { return false };
-    let mut blocks = 0;
+    let (mut blocks, mut numbers) = (0, std::collections::HashSet::new());
     for line in lines {
         if blocks == count {
             return kind(line.text).is_ok_and(|(rest, kind)| {
-                let numbers = line.with(rest).words().map_while(text::real).count();
-                numbers >= 6 && kind.starts_with(char::is_alphabetic)
+                let values = line.with(rest).words().map_while(text::real).count();
+                values >= 6 && kind.starts_with(char::is_alphabetic) && kind.parse::<f64>().is_err()
             });
         }
         blocks += 1;
-        if !matches!(line.counts(""), Ok([number, _, _, _]) if number == blocks) {
-            return false;
-        }
+        let Ok([number, _, _, _]) = line.counts("") else { return false };
+        numbers.insert(number);
     }
-    // The list of blocks alone fills the head.
-    blocks > 100
+    // The list of blocks alone fills the head, and is not a function file's list of sizes.
+    blocks > 100 && numbers.len() == blocks
 }
 
 #[cfg(test)]
@@ -239,6 +250,18 @@ mod tests {
             assert_eq!(parse(&text).unwrap(), map);
         }
         assert!(!sniff("1\n1 2 2 2\n0 1 0 1 0 1 0 1\n"));
+    }
+
+    #[test]
+    fn rows_of_sizes_go_by_their_numbers_or_else_by_their_order() {
+        let with = |rows: &str| SAMPLE.replace("1 2 9 5\n2 5 2 3", rows);
+        assert_eq!(parse(&with("2 5 2 3\n1 2 9 5")).unwrap(), parse(SAMPLE).unwrap());
+        for rows in ["1 2 9 5\n1 5 2 3", "0 2 9 5\n1 5 2 3", "7 2 9 5\n3 5 2 3"] {
+            let mut warnings = vec![];
+            assert!(sniff(&with(rows)));
+            assert_eq!(read(&with(rows), &mut warnings).unwrap(), parse(SAMPLE).unwrap());
+            assert!(warnings[0].contains("not numbered 1 to 2"));
+        }
     }
 
     #[test]

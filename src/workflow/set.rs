@@ -22,6 +22,7 @@ use crate::tree::Node;
 /// | `ignore` | The path of a node that the solver is to leave aside, or `none` |
 /// | `PREF`, `RPM(2)` | An ADPAC input keyword's |
 /// | `1:imin`, `*:jmax`, `2:k=1,i=13..45`, a family, a boundary's name | A boundary type, or `none` |
+/// | `ZONE/NAME` or the path of a boundary or a connection | `none`, which removes it |
 /// | `Exit.PEXIT`, `1:imax.PEXIT`, `PEXIT` | A value of those boundaries, or of all that have it |
 /// | `1:jmin.FAMILY` | The name of their family |
 /// | `EX`, `PRXY`, `DENS`, `ALPX`, `REFT`, `density` | A property of the blade's material |

@@ -2,13 +2,18 @@
 
 use std::collections::HashMap;
 
-use super::{FindingKind, Findings};
+use super::{FindingKind, Findings, Mend, set_command};
 use crate::case::{Boundary, Connection, Zone};
 use crate::grid::{Face, Range, Sheet, Twins};
 use crate::tree::Node;
 
 /// ADPAC types that lie beside a face's boundary, or inside the block, and are none themselves.
 const NOT_BOUNDARIES: [&str; 6] = ["PROBE", "SYSTEM", "BDATOU", "KILL", "KIL2D", "VCE"];
+
+const ONE_TO_ONE: &str = "GridConnectivity1to1_t";
+
+/// A boundary or a connection, its path, and its part of one face.
+type Cover<'a> = (&'a Node, &'a String, Range);
 
 /// A connection and the number of its zone.
 type Side<'a> = (usize, Connection<'a>);
@@ -17,24 +22,24 @@ pub(super) fn inspect(root: &Node, zones: &[Zone], findings: &mut Findings) {
     let mut sides: Vec<Side> = vec![];
     for (block, zone) in zones.iter().enumerate().filter(|(_, zone)| zone.is_structured()) {
         let mut covers: Vec<(&Node, String, Option<Range>)> = vec![];
+        let first_side = sides.len();
         for (list, node) in zone.patch_nodes() {
             let path = format!("{}/{}/{}", zone.path(), list.name, node.name);
-            let range = if node.label == "GridConnectivity1to1_t" {
-                let side = findings.take(
-                    FindingKind::Structure,
-                    &path,
-                    Connection::read(zone, list, node),
-                );
-                sides.extend(side.clone().map(|side| (block, side)));
-                side.map(|side| side.range())
+            let read = if node.label == ONE_TO_ONE {
+                Connection::read(zone, list, node).map(|side| {
+                    sides.push((block, side.clone()));
+                    Some(side.range())
+                })
             } else {
-                findings
-                    .take(FindingKind::Structure, &path, Boundary::read(zone, list, node))
-                    .and_then(|boundary| boundary.range())
+                Boundary::read(zone, list, node).map(|boundary| boundary.range())
             };
+            let range = read.unwrap_or_else(|error| {
+                findings.add(FindingKind::Structure, &path, error.problem(), removal(&path));
+                None
+            });
             covers.push((node, path, range));
         }
-        inspect_cover(zone, covers, findings);
+        inspect_cover(zone, covers, &sides[first_side..], findings);
     }
     inspect_connections(root, zones, &sides, findings);
 }
@@ -42,6 +47,7 @@ pub(super) fn inspect(root: &Node, zones: &[Zone], findings: &mut Findings) {
 fn inspect_cover(
     zone: &Zone,
     mut covers: Vec<(&Node, String, Option<Range>)>,
+    sides: &[Side],
     findings: &mut Findings,
 ) {
     let is_overset = |node: &Node| {
@@ -58,26 +64,19 @@ fn inspect_cover(
             .iter()
             .filter_map(|(node, path, range)| Some((*node, path, whole.overlap((*range)?)?)))
             .collect();
-        for (at, (node, path, range)) in on_face.iter().enumerate() {
-            let twice = |(other, _, with): &(&'_ Node, &String, Range)| {
+        for (at, later) in on_face.iter().enumerate() {
+            let twice = |earlier: &Cover<'_>| {
+                let (node, other) = (later.0, earlier.0);
                 let interfaces = node.label == "GridConnectivity_t" && other.label == node.label;
-                range
-                    .overlap(*with)
+                later
+                    .2
+                    .overlap(earlier.2)
                     .filter(|_| !interfaces && !is_overset(node) && !is_overset(other))
-                    .map(|shared| (other.name.clone(), shared))
             };
-            if let Some((other, shared)) = on_face[..at].iter().find_map(twice) {
-                let cure = format!(
-                    "give that range one type: mda-cgns set CASE '{}:{}=TYPE', or none",
-                    zone.name(),
-                    zone.show(shared)
-                );
-                findings.add(
-                    FindingKind::DoubleFace,
-                    path,
-                    format!("{} also belongs to {other}", zone.show(shared)),
-                    cure,
-                );
+            if let Some((earlier, shared)) =
+                on_face[..at].iter().find_map(|own| Some((own, twice(own)?)))
+            {
+                note_double(zone, [earlier, later], shared, sides, findings);
             }
         }
         // With a patch of unknown extent, or cells that are switched off, an open face may be none.
@@ -86,11 +85,8 @@ fn inspect_cover(
             .into_iter()
             .filter(|_| all_known && !is_killed)
         {
-            let cure = format!(
-                "run `mda-cgns connect`, or give it a type: mda-cgns set CASE '{}:{}=wall'",
-                zone.name(),
-                zone.show(open)
-            );
+            let command = set_command(&format!("{}:{}", zone.name(), zone.show(open)), "wall");
+            let cure = format!("run `mda-cgns connect CASE`, or give it a type: {command}");
             findings.add(
                 FindingKind::OpenFace,
                 &zone.path(),
@@ -101,17 +97,86 @@ fn inspect_cover(
     }
 }
 
+fn removal(path: &str) -> String {
+    format!("correct it in the program that made it, or remove it: {}", set_command(path, "none"))
+}
+
+/// A zone lists its connections before its boundaries.
+fn note_double(
+    zone: &Zone,
+    [earlier, later]: [&Cover; 2],
+    shared: Range,
+    sides: &[Side],
+    findings: &mut Findings,
+) {
+    let (kind, path) = (FindingKind::DoubleFace, later.1);
+    let problem = format!("{} also belongs to {}", zone.show(shared), earlier.0.name);
+    let place = format!("{}:{}", zone.name(), zone.show(shared));
+    let side = |cover: &Cover| sides.iter().map(|side| &side.1).find(|side| side.path == *cover.1);
+    let is_boundary = |cover: &Cover| cover.0.label == "BC_t";
+    let cure = match (side(earlier), side(later)) {
+        (Some(first), Some(second))
+            if (first.donor(), first.join, first.periodicity())
+                == (second.donor(), second.join, second.periodicity()) =>
+        {
+            return findings.add_mendable(
+                kind,
+                path,
+                problem,
+                "remove the repetition",
+                Mend::Remove(path.clone()),
+            );
+        }
+        _ if !is_boundary(later) => removal(path),
+        _ if is_boundary(earlier) => {
+            format!("give that range one type, such as a wall: {}", set_command(&place, "wall"))
+        }
+        (join, _) => {
+            let joined = sides
+                .iter()
+                .filter(|side| side.1.periodicity().is_none())
+                .map(|side| side.1.range());
+            let is_covered = zone
+                .patch_nodes()
+                .find(|own| std::ptr::eq(own.1, later.0))
+                .and_then(|(list, node)| Boundary::read(zone, list, node).ok()?.range())
+                .is_some_and(|range| range.without(joined).is_empty());
+            let key = if is_covered { path.clone() } else { place };
+            // A wall over a periodic face is how some programs give a blade.
+            let may_be_blade = join.is_none_or(|join| join.periodicity().is_some())
+                && later
+                    .0
+                    .text()
+                    .is_ok_and(|kind| kind.starts_with("BCWall") || kind == "FamilySpecified");
+            if !may_be_blade {
+                return findings.add_mendable(
+                    kind,
+                    path,
+                    problem,
+                    "take the boundary off the connection",
+                    Mend::Remove(key),
+                );
+            }
+            format!(
+                "if it is a blade, remove the connection with `{}` and run `mda-cgns connect CASE`; else remove the wall: {}",
+                set_command(earlier.1, "none"),
+                set_command(&key, "none")
+            )
+        }
+    };
+    findings.add(kind, path, problem, cure);
+}
+
 fn inspect_connections(root: &Node, zones: &[Zone], sides: &[Side], findings: &mut Findings) {
-    const CURE: &str =
-        "correct it in the program that made it, or remove it and run `mda-cgns connect`";
     let numbers: HashMap<&str, usize> =
         zones.iter().enumerate().map(|(block, zone)| (zone.name(), block)).collect();
     let mut wanted: Vec<Vec<(usize, usize, Range)>> = vec![vec![]; zones.len()];
     let mut by_block: Vec<Vec<&Connection>> = vec![vec![]; zones.len()];
     sides.iter().for_each(|(block, side)| by_block[*block].push(side));
     for (at, (block, side)) in sides.iter().enumerate() {
-        let mut note =
-            |problem: String| findings.add(FindingKind::Connection, &side.path, problem, CURE);
+        let mut note = |problem: String| {
+            findings.add(FindingKind::Connection, &side.path, problem, removal(&side.path))
+        };
         match numbers.get(side.donor()) {
             None if root.children.iter().any(|base| base.get(side.donor()).is_some()) => {}
             None => note(format!("its donor {:?} is no zone", side.donor())),
@@ -161,7 +226,7 @@ fn inspect_connections(root: &Node, zones: &[Zone], sides: &[Side], findings: &m
                     FindingKind::Connection,
                     &side.path,
                     format!("its points lie up to {gap:.3e} from those of {}", side.donor()),
-                    CURE,
+                    removal(&side.path),
                 );
             }
         }

@@ -1,6 +1,7 @@
 //! Looks for everything that is wrong with a case.
 
 mod faces;
+mod families;
 mod schema;
 mod zones;
 
@@ -52,6 +53,28 @@ pub struct Finding {
     pub problem: String,
     /// What to do about it.
     pub cure: String,
+    /// Whether the standard's own checker lets it pass too. A case with only warnings is sound.
+    pub is_warning: bool,
+    #[serde(skip)]
+    pub(crate) mend: Option<Mend>,
+}
+
+/// A cure that needs no choice.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Mend {
+    /// The key of a setting whose value is `none`.
+    Remove(String),
+    Family {
+        base: String,
+        name: String,
+    },
+}
+
+const FIX: &str = "mda-cgns check CASE --fix";
+
+/// The command for one setting, quoted for a shell.
+fn set_command(key: &str, value: &str) -> String {
+    format!("mda-cgns set CASE '{}'", format!("{key}={value}").replace('\'', r"'\''"))
 }
 
 #[derive(Default)]
@@ -70,7 +93,21 @@ impl Findings {
             path: path.into(),
             problem: problem.into(),
             cure: cure.into(),
+            is_warning: false,
+            mend: None,
         });
+    }
+
+    fn add_mendable(
+        &mut self,
+        kind: FindingKind,
+        path: &str,
+        problem: String,
+        cure: &str,
+        mend: Mend,
+    ) {
+        self.add(kind, path, problem, format!("{cure}: {FIX}"));
+        self.0.last_mut().into_iter().for_each(|last| last.mend = Some(mend.clone()));
     }
 
     /// Notes an error as a finding, at the node that it names or else at `path`.
@@ -96,6 +133,7 @@ pub(crate) fn inspect(case: &Case, setup: &Setup) -> Findings {
     let mut findings = Findings::default();
     schema::inspect(case.root(), &mut findings);
     for base in case.root().labelled("CGNSBase_t") {
+        families::inspect(base, &mut findings);
         let path = |zone: &Node| format!("/{}/{}", base.name, zone.name);
         let read = |node| {
             findings.take(FindingKind::Structure, &path(node), Zone::of_any_type(base, node))

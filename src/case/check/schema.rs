@@ -49,9 +49,7 @@ pub(super) fn inspect(root: &Node, findings: &mut Findings) {
     if root.labelled("CGNSLibraryVersion_t").next().is_none() {
         findings.add(FindingKind::Structure, "/", "the file has no CGNSLibraryVersion", REWRITE);
     }
-    root.children
-        .iter()
-        .for_each(|child| inspect_node(&standard, root, "root", child, "", findings));
+    root.children.iter().for_each(|child| inspect_node(&standard, "root", child, "", findings));
     // A foreign base may have any name, ours among them.
     if root.children.iter().any(layout::is_ours)
         || root.get(layout::ARCHIVE).is_some_and(|base| base.get("File0001").is_some())
@@ -75,7 +73,6 @@ fn type_code(node: &Node) -> &'static str {
 
 fn inspect_node(
     standard: &Standard,
-    base: &Node,
     parent: &str,
     node: &Node,
     above: &str,
@@ -115,19 +112,9 @@ fn inspect_node(
             note(format!("it has no {}", wanted.replace('|', " or ")));
         }
     }
-    if parent == "BC_t" && node.label == "FamilyName_t" {
-        let family = node.text().unwrap_or_default();
-        if !family.is_empty()
-            && !family.contains('/')
-            && base.get(&family).is_none_or(|family| family.label != "Family_t")
-        {
-            note(format!("the base has no family {family:?}"));
-        }
-    }
-    let base = if node.label == "CGNSBase_t" { node } else { base };
     node.children
         .iter()
-        .for_each(|child| inspect_node(standard, base, &node.label, child, &path, findings));
+        .for_each(|child| inspect_node(standard, &node.label, child, &path, findings));
 }
 
 fn fits(pattern: &str, name: &str) -> bool {

@@ -279,7 +279,10 @@ impl Exporter<'_> {
         let mut trailer = fields::read_trailer(solutions, cycle.unwrap_or(0))?;
         for entry in archive::entries(self.root)? {
             let recipe = super::original::recipe(&entry)?;
-            if let Some(recipe) = recipe.filter(|recipe| recipe.node == solutions[0].name()) {
+            let is_whole = |own: &fields::Recipe| {
+                own.node == solutions[0].name() && own.layout.blocks.len() == solutions.len()
+            };
+            if let Some(recipe) = recipe.filter(is_whole) {
                 trailer.tail = entry.tail()?;
                 trailer = trailer.recoded(recipe.layout.dialect, Dialect::ADPAC)?;
             }

@@ -26,7 +26,7 @@ pub(super) fn write(
     let dialect = dialect(zones, hints)?;
     let mut taken = HashSet::new();
     let mut file = |part: &str, ending: &str, kind: Kind, dialect: Dialect| {
-        let part = part.strip_prefix(stem).unwrap_or(part);
+        let part = after_stem(part, stem);
         let part = part.strip_suffix(ending).unwrap_or(part).trim_matches('.');
         let base =
             if part.is_empty() { stem.to_owned() } else { format!("{stem}.{}", file_stem(part)) };
@@ -127,4 +127,14 @@ fn dialect(zones: &[Zone], hints: &Hints) -> Result<Dialect> {
         order: hints.order.unwrap_or(usual.order),
         iblank: false,
     })
+}
+
+/// A name without the case's own at its start, unless that ends within a word or a number.
+fn after_stem<'a>(name: &'a str, stem: &str) -> &'a str {
+    let runs_on = |rest: &str| {
+        [char::is_alphabetic, char::is_numeric]
+            .into_iter()
+            .any(|is| stem.ends_with(is) && rest.starts_with(is))
+    };
+    name.strip_prefix(stem).filter(|rest| !runs_on(rest)).unwrap_or(name)
 }

@@ -9,7 +9,7 @@ use super::recognize::{Content, Item};
 use super::solutions::Placement;
 use super::source::Source;
 use super::timeline::{self, Named};
-use super::{ImportOptions, ImportedFile, fit, grids, store};
+use super::{ImportOptions, ImportedFile, fit, grids, numbered, store};
 use crate::case::nodes::{descriptor, free_name};
 use crate::case::setup::{Setup, Writer, ZoneSetup, annotate_all};
 use crate::case::voice::{Notice, Voice};
@@ -158,20 +158,25 @@ impl<'a> Builder<'a> {
         layout::flow_bases_mut(root).into_iter().try_for_each(|base| steps::write(base, 0, &steps))
     }
 
-    fn grid(&self) -> Option<Arc<Source>> {
-        self.group.grids.first().and_then(|at| self.sources.get(at)).cloned()
+    /// Each block's file, and its place there.
+    fn grid(&self) -> Vec<(Arc<Source>, usize)> {
+        let files = self.group.grids.iter().take(self.group.parts.len().max(1));
+        let blocks = |source: &Arc<Source>| {
+            (0..source.reader.layout().blocks.len())
+                .map(|place| (source.clone(), place))
+                .collect::<Vec<_>>()
+        };
+        files.filter_map(|at| self.sources.get(at)).flat_map(blocks).collect()
     }
 
     fn blocks(&self) -> Blocks<'static> {
-        let Some(grid) = self.grid() else {
-            return Blocks::numbered(vec![], 3, |_| {
-                Ok(crate::grid::Coordinates::from_reals([0; 3], []))
-            });
-        };
-        let layout = grid.reader.layout();
-        let sizes: Vec<_> = layout.blocks.iter().map(|shape| shape.size).collect();
-        let physical = if layout.dialect.two_dimensional { 2 } else { 3 };
-        Blocks::numbered(sizes, physical, move |index| grid.coordinates(index))
+        let grid = self.grid();
+        let sizes =
+            grid.iter().map(|(file, place)| file.reader.layout().blocks[*place].size).collect();
+        let is_flat = grid.first().is_some_and(|own| own.0.reader.layout().dialect.two_dimensional);
+        Blocks::numbered(sizes, if is_flat { 2 } else { 3 }, move |index| {
+            grid[index].0.coordinates(grid[index].1)
+        })
     }
 
     fn zones(
@@ -183,8 +188,10 @@ impl<'a> Builder<'a> {
         let mut zones = blocks.new_zones();
         let mut named_grids: Vec<Named> = vec![];
         for (index, &at) in self.group.grids.iter().enumerate() {
+            let part = self.group.parts.get(index).map(|part| part.blocks.clone());
+            let (index, first_block) = part.as_ref().map_or((index, 0), |own| (0, own.start));
             let name = if index == 0 { GRID.to_owned() } else { format!("{GRID}{:04}", index + 1) };
-            grids::add_grid(&mut zones, &name, &self.sources[&at])?;
+            grids::add_grid(&mut zones[first_block..], &name, &self.sources[&at])?;
             if index > 0 {
                 zones.iter_mut().for_each(|zone| {
                     zone.put(motion::deformation_node(&timeline::deformation_name(&name)))
@@ -201,19 +208,18 @@ impl<'a> Builder<'a> {
                     sizes.iter().map(|size| size.iter().product::<usize>()).sum::<usize>()
                 ),
             };
+            let described = match &part {
+                Some(own) if own.len() == 1 => format!("block {} of {described}", own.end),
+                Some(own) => format!("blocks {} to {} of {described}", own.start + 1, own.end),
+                None => described,
+            };
             self.became.insert(at, described);
             let layout = self.sources[&at].reader.layout().clone();
             self.recipes.insert(
                 at,
-                Recipe {
-                    layout,
-                    node: name.clone(),
-                    first_block: 0,
-                    arrays: vec![],
-                    trailer: false,
-                },
+                Recipe { layout, node: name.clone(), first_block, arrays: vec![], trailer: false },
             );
-            named_grids.push((&self.items[at], name));
+            named_grids.extend((first_block == 0).then_some((&self.items[at], name)));
         }
         let solutions = self.add_solutions(&mut zones, &blocks.sizes, input, setup)?;
         Ok((zones, timeline::steps(&named_grids, &solutions)))
@@ -229,10 +235,15 @@ impl<'a> Builder<'a> {
         let mut members: Vec<usize> =
             self.group.members.iter().copied().filter(|at| self.sources.contains_key(at)).collect();
         members.sort_by_cached_key(|&at| timeline::order(&self.items[at]));
-        let (mut named, mut taken) = (vec![], HashSet::new());
+        let (mut named, mut taken, grid): (Vec<Named>, _, _) =
+            (vec![], HashSet::new(), self.grid());
+        // The solutions that the parts of a grid share: their nodes' names and their blocks so far.
+        let mut shared: BTreeMap<(PathBuf, String), (String, usize, usize)> = BTreeMap::new();
         for at in members {
             let item = &self.items[at];
-            let (Some(grid), Ok(fit)) = (self.grid(), fit::fit(item, sizes, "its grid")) else {
+            let (false, Ok((fit, wanted))) =
+                (grid.is_empty(), numbered::fit_among(item, &self.group.parts, sizes, "its grid"))
+            else {
                 self.warn(
                     at,
                     ["it is only archived, because no grid has its sizes; import it with its grid"
@@ -241,11 +252,18 @@ impl<'a> Builder<'a> {
                 continue;
             };
             let first = &zones[fit.first_block];
+            let is_part = wanted != item.found.name();
+            let key = (item.found.folder().to_owned(), wanted.clone());
+            let known = shared
+                .get(&key)
+                .map(|own| own.0.clone())
+                .filter(|name| is_part && first.get(name).is_none());
             let name = match (item.kind(), &item.name.adpac) {
+                _ if known.is_some() => known.clone().unwrap_or_default(),
                 (Some(Kind::BodyForce), _) => {
                     free_name("body_force", |name| first.get(name).is_some())
                 }
-                (_, ending) => free_name(ending.as_ref().unwrap_or(&item.found.name()), |name| {
+                (_, ending) => free_name(ending.as_ref().unwrap_or(&wanted), |name| {
                     taken.contains(name) || is_reserved(name)
                 }),
             };
@@ -266,7 +284,19 @@ impl<'a> Builder<'a> {
             self.recipes.extend(placement.add_to(zones)?.map(|recipe| (at, recipe)));
             self.became.insert(at, format!("solution {name}, {place}"));
             taken.insert(name.clone());
-            named.push((item, name));
+            if is_part {
+                shared.entry(key).or_insert((name.clone(), at, 0)).2 += item.sizes().len();
+            }
+            named.extend(known.is_none().then_some((item, name)));
+        }
+        for (name, at, count) in shared.into_values().filter(|own| own.2 < sizes.len()) {
+            self.warn(
+                at,
+                [format!(
+                    "the solution {name} has files for only {count} of the {} blocks",
+                    sizes.len()
+                )],
+            );
         }
         Ok(named)
     }
@@ -408,7 +438,8 @@ impl<'a> Builder<'a> {
         let mut content = archive::Content { dialect: dialect.clone(), ..Default::default() };
         match (self.recipes.get(&at), self.sources.get(&at).cloned()) {
             (Some(recipe), Some(source))
-                if source.reader.regenerates() || (source.is_text() && !keep_text) =>
+                if item.found.unpacked.is_none()
+                    && (source.reader.regenerates() || (source.is_text() && !keep_text)) =>
             {
                 content.recipe = serde_json::to_string(recipe).ok();
                 content.tail =

@@ -6,16 +6,19 @@ use std::path::{Path, PathBuf};
 use super::ImportOptions;
 use super::fit::fit;
 use super::names::{file_stem, natural_key};
+use super::numbered::{self, NumberedGrids, Part};
 use super::recognize::{Content, Item};
-use crate::Result;
 use crate::convert::{neutral_map, records};
 use crate::formats::plot3d::Kind;
+use crate::{Error, Result};
 
 /// The files of one case, as places in the list of all.
 pub(super) struct Group {
     pub name: String,
-    /// The grid, or a series of them in order.
+    /// The grid, or its steps or parts in order.
     pub grids: Vec<usize>,
+    /// One for each grid file, if those hold different blocks.
+    pub parts: Vec<Part>,
     /// The other files, those most surely its own first.
     pub members: Vec<usize>,
     pub folder: PathBuf,
@@ -29,7 +32,15 @@ type Affinity = (bool, bool, bool, isize, usize);
 impl Group {
     pub(super) fn around(item: &Item) -> Self {
         let (folder, stem) = (item.found.folder().to_owned(), item.name.stem.clone());
-        Self { name: String::new(), grids: vec![], members: vec![], folder, stem, sizes: vec![] }
+        Self {
+            name: String::new(),
+            grids: vec![],
+            parts: vec![],
+            members: vec![],
+            folder,
+            stem,
+            sizes: vec![],
+        }
     }
 
     fn has_stem_of(&self, item: &Item) -> bool {
@@ -67,7 +78,7 @@ impl Group {
 }
 
 pub(super) fn group(items: &mut [Item], top: &Path, options: &ImportOptions) -> Result<Vec<Group>> {
-    let mut groups = groups_of_grids(items);
+    let mut groups = groups_of_grids(items, options.numbered_grids)?;
     // Those that can found a case come before those that only join one, and sure ones first.
     let mut order: Vec<usize> =
         (0..items.len()).filter(|&at| items[at].kind() != Some(Kind::Grid)).collect();
@@ -104,8 +115,8 @@ pub(super) fn group(items: &mut [Item], top: &Path, options: &ImportOptions) -> 
     Ok(groups)
 }
 
-/// A case for each grid. Numbered grids of one size are a series, unless they have their own settings.
-fn groups_of_grids(items: &[Item]) -> Vec<Group> {
+/// Grid files in sets whose names differ only in a number. One with its own settings stands alone.
+fn numbered_sets(items: &[Item], is_chosen: bool) -> Vec<Vec<usize>> {
     let is_setting =
         |item: &&Item| matches!(item.content, Content::Input(_) | Content::Boundata(_));
     let settings: HashSet<_> = items
@@ -113,32 +124,79 @@ fn groups_of_grids(items: &[Item]) -> Vec<Group> {
         .filter(is_setting)
         .map(|item| (item.found.folder(), &item.name.stem))
         .collect();
-    let mut groups: Vec<Group> = vec![];
-    let mut series = HashMap::new();
+    let (mut sets, mut series) = (vec![], HashMap::new());
     for (at, item) in items.iter().enumerate().filter(|(_, item)| item.kind() == Some(Kind::Grid)) {
         let flat = item.reader().is_some_and(|reader| reader.layout().dialect.two_dimensional);
         let alone = |pattern: &str| {
-            !pattern.starts_with(&item.name.stem)
+            !is_chosen
+                && !pattern.starts_with(&item.name.stem)
                 && settings.contains(&(item.found.folder(), &item.name.stem))
         };
         let place = match &item.name.series {
-            Some((pattern, _)) if !alone(pattern) => *series
-                .entry((item.found.folder(), pattern, item.sizes(), flat))
-                .or_insert(groups.len()),
-            _ => groups.len(),
+            Some((pattern, _)) if !alone(pattern) => {
+                *series.entry((item.found.folder(), pattern, flat)).or_insert(sets.len())
+            }
+            _ => sets.len(),
         };
-        if place == groups.len() {
-            groups.push(Group { sizes: item.sizes(), ..Group::around(item) });
-        }
-        groups[place].grids.push(at);
+        sets.resize(sets.len().max(place + 1), vec![]);
+        sets[place].push(at);
     }
+    sets.iter_mut()
+        .for_each(|set| set.sort_by_cached_key(|&at| natural_key(&items[at].found.name())));
+    sets
+}
+
+/// A case for each grid, whose blocks or steps may lie in numbered files.
+fn groups_of_grids(items: &mut [Item], chosen: Option<NumberedGrids>) -> Result<Vec<Group>> {
+    let mut groups: Vec<Group> = vec![];
+    for set in numbered_sets(items, chosen.is_some()) {
+        let files: Vec<&Item> = set.iter().map(|&at| &items[at]).collect();
+        let reason = (chosen.is_none() && set.len() > 1)
+            .then(|| numbered::why_blocks(&files, items))
+            .flatten();
+        if set.len() > 1 && (reason.is_some() || chosen == Some(NumberedGrids::Blocks)) {
+            let (sizes, parts) =
+                (files.iter().flat_map(|file| file.sizes()).collect(), numbered::parts(&files));
+            groups.push(Group { sizes, parts, grids: set.clone(), ..Group::around(files[0]) });
+            items[set[0]].warnings.extend(reason.map(|reason| format!(
+                "the {} numbered grids are taken as the blocks of one, because {reason}; --numbered-grids steps or cases reads them otherwise", set.len())));
+            continue;
+        }
+        let start = groups.len();
+        for at in set {
+            let sizes = items[at].sizes();
+            match groups[start..]
+                .iter_mut()
+                .find(|group| group.sizes == sizes && chosen != Some(NumberedGrids::Cases))
+            {
+                Some(group) => group.grids.push(at),
+                None => groups.push(Group { sizes, grids: vec![at], ..Group::around(&items[at]) }),
+            }
+        }
+        if let (Some(NumberedGrids::Steps), Some(other)) = (chosen, groups.get(start + 1)) {
+            let problem = format!(
+                "its sizes are not those of {}, so they are not steps of one grid",
+                items[groups[start].grids[0]].found.name()
+            );
+            return Err(Error::usage(problem, "give --numbered-grids blocks or cases")
+                .in_file(&items[other.grids[0]].found.path));
+        }
+        for grids in groups[start..]
+            .iter()
+            .map(|group| &group.grids)
+            .filter(|grids| grids.len() > 1 && chosen.is_none())
+        {
+            items[grids[0]].warnings.push(format!(
+                "the {} numbered grids are taken as the steps of one that moves; --numbered-grids blocks or cases reads them otherwise", grids.len()));
+        }
+    }
+    groups.sort_by_key(|group| group.grids.iter().min().copied());
     for group in groups.iter_mut().filter(|group| group.grids.len() > 1) {
-        group.grids.sort_by_cached_key(|&at| natural_key(&items[at].found.name()));
         let pattern = items[group.grids[0]].name.series.as_ref().map_or("", |series| &series.0);
         let stem = pattern.split('/').next().unwrap_or_default().trim_end_matches(['_', '-', '.']);
         group.stem = super::names::Name::new(stem).stem;
     }
-    groups
+    Ok(groups)
 }
 
 /// Confirms that boundaries lie on the grid of the case that they are given to.
@@ -227,7 +285,10 @@ fn owners(item: &Item, groups: &[Group], items: &[Item]) -> Result<Vec<usize>> {
 /// A solution that is plainly meant for a grid must fit it; any other goes to a grid that it fits.
 fn solution_owner(item: &Item, groups: &[Group], items: &[Item]) -> Result<Vec<usize>> {
     let fitted = |group: &Group| match group.grids.first() {
-        Some(&grid) => fit(item, &group.sizes, &items[grid].found.name()).map(|_| true),
+        Some(&grid) => {
+            numbered::fit_among(item, &group.parts, &group.sizes, &items[grid].found.name())
+                .map(|_| true)
+        }
         None => Ok(false),
     };
     let fits = |group: &Group| fitted(group).unwrap_or(false);

@@ -5,7 +5,9 @@ mod cgns;
 mod fit;
 mod grids;
 mod group;
+mod gzip;
 mod names;
+mod numbered;
 mod recognize;
 mod runs;
 mod scan;
@@ -18,6 +20,7 @@ mod timeline;
 use std::path::{Path, PathBuf};
 
 pub(crate) use names::{adpac_kind, file_stem};
+pub use numbered::NumberedGrids;
 pub(super) use solutions::is_cartesian;
 pub(crate) use structure::add_structure;
 
@@ -45,6 +48,8 @@ pub struct ImportOptions {
     pub force: bool,
     /// Archive a damaged file with a warning, rather than stop.
     pub archive_unreadable: bool,
+    /// What numbered grid files stand for. Without it, their coordinates and names decide.
+    pub numbered_grids: Option<NumberedGrids>,
     /// What is known of the PLOT3D files' dialect.
     pub hints: Hints,
     /// How CGNS files are opened to be converted.
@@ -101,7 +106,8 @@ pub(crate) fn import(
     settle: Settle,
 ) -> Result<Vec<ImportedCase>> {
     let mut warnings = vec![];
-    let (found, top) = scan::scan(paths, &mut warnings)?;
+    let (mut found, top) = scan::scan(paths, &mut warnings)?;
+    gzip::unpack_all(&mut found, options, &mut warnings)?;
     let is_cgns = |file: &scan::Found| tree::is_cgns(&file.path);
     let (mut foreign, found): (Vec<_>, Vec<_>) =
         found.into_iter().partition(|file| paths.contains(&&*file.path) && is_cgns(file));

@@ -154,7 +154,7 @@ fn read(found: &Found, name: &Name, hints: Hints, warnings: &mut Vec<String>) ->
     let text_of = |limit: u64| -> Result<Option<String>> {
         let mut bytes = vec![];
         let read =
-            File::open(&found.path).and_then(|file| file.take(limit).read_to_end(&mut bytes));
+            File::open(found.content()).and_then(|file| file.take(limit).read_to_end(&mut bytes));
         read.map_err(|cause| Error::io("read it", &found.path, &cause))?;
         Ok(text::decode(&bytes))
     };
@@ -170,7 +170,7 @@ fn read(found: &Found, name: &Name, hints: Hints, warnings: &mut Vec<String>) ->
     let Some(kind) = confirmed.or(sniffed.first().copied()).or(named) else {
         return read_arrays(found, name, hints, warnings);
     };
-    if found.stat.size > LARGEST_TEXT {
+    if found.content().metadata().is_ok_and(|own| own.len() > LARGEST_TEXT) {
         warnings.push(format!("it is only archived: text is read up to {} MB", LARGEST_TEXT >> 20));
         return Ok(Content::Other);
     }
@@ -234,7 +234,7 @@ fn read_arrays(
     if unconfirmed {
         hints.kind = hints.likely;
     }
-    let reader = match Reader::open(&found.path, &hints) {
+    let reader = match Reader::open_copy(found.content(), &found.path, &hints) {
         Ok(reader) => reader,
         Err(error)
             if error.kind() == ErrorKind::Unrecognized

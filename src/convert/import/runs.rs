@@ -38,7 +38,12 @@ pub(super) fn split(group: Group, items: &[Item]) -> Vec<Group> {
             .filter(|&at| members.iter().all(|&own| items[own].role() != items[at].role()))
             .collect();
         members.extend(inherited);
-        Group { grids: group.grids.clone(), members, ..Group::around(&items[input]) }
+        Group {
+            grids: group.grids.clone(),
+            parts: group.parts.clone(),
+            members,
+            ..Group::around(&items[input])
+        }
     };
     inputs.iter().map(run).collect()
 }

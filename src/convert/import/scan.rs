@@ -20,11 +20,20 @@ pub(super) struct Found {
     pub relative: PathBuf,
     pub stat: Stat,
     pub is_folder: bool,
+    /// The content of a gzipped file.
+    pub unpacked: Option<std::sync::Arc<tempfile::TempPath>>,
 }
 
 impl Found {
+    /// Without the ending of a gzipped file that has been unpacked.
     pub(super) fn name(&self) -> String {
-        self.relative.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        let name = self.relative.file_name().unwrap_or_default().to_string_lossy();
+        self.unpacked.as_ref().and(super::gzip::inner_name(&name)).unwrap_or(&name).to_owned()
+    }
+
+    /// Where its content can be read.
+    pub(super) fn content(&self) -> &Path {
+        self.unpacked.as_deref().map_or(&self.path, |own| own)
     }
 
     pub(super) fn folder(&self) -> &Path {
@@ -105,6 +114,7 @@ fn walk(
                     relative,
                     stat: stat(&metadata),
                     is_folder: false,
+                    unpacked: None,
                 });
             }
             Ok(metadata) if !metadata.is_dir() => skip("neither a file nor a folder"),
@@ -116,6 +126,7 @@ fn walk(
                     relative,
                     stat: stat(&metadata),
                     is_folder: true,
+                    unpacked: None,
                 });
             }
             Ok(_) => {}

@@ -21,7 +21,8 @@ use crate::tree::{Node, Values};
 pub(super) struct Placement<'a> {
     pub item: &'a Item,
     pub source: &'a Arc<Source>,
-    pub grid: &'a Arc<Source>,
+    /// Each block's grid file, and its place there.
+    pub grid: &'a [(Arc<Source>, usize)],
     pub fit: Fit,
     pub name: &'a str,
     pub input: &'a Input,
@@ -47,7 +48,8 @@ impl Placement<'_> {
         let mut whole = true;
         for (index, shape) in layout.blocks.iter().enumerate() {
             let block = self.fit.first_block + index;
-            let axes = IndexAxes::of(self.grid.reader.layout().blocks[block].size);
+            let axes =
+                IndexAxes::of(self.grid[block].0.reader.layout().blocks[self.grid[block].1].size);
             whole &= axes.widen(axes.narrow(shape.size, 1), 1) == shape.size;
             zones[block].put(self.node(index, &axes, &names[..shape.variables])?);
             zones[block].children.extend(self.motion(index, block));
@@ -68,7 +70,7 @@ impl Placement<'_> {
         let (kind, size) = (reader.layout().kind, reader.layout().blocks[index].size);
         let level = axes.narrow(self.fit.levels[index], 1);
         let mut names: Vec<&str> = names.iter().map(String::as_str).collect();
-        let in_space = !self.grid.reader.layout().dialect.two_dimensional;
+        let in_space = !self.grid[block].0.reader.layout().dialect.two_dimensional;
         let along = |axis: char| {
             names
                 .iter()
@@ -84,8 +86,8 @@ impl Placement<'_> {
             CYLINDRICAL.into_iter().filter(|_| cylindrical).chain(lacks_z.then_some(z_name)),
         );
 
-        let (source, grid, kept) =
-            (self.source.clone(), self.grid.clone(), axes.widen(axes.narrow(size, 1), 1));
+        let (source, (grid, place), kept) =
+            (self.source.clone(), self.grid[block].clone(), axes.widen(axes.narrow(size, 1), 1));
         let batch = Batch::new(move || {
             let mut arrays = source.block(index)?.variables;
             if kept != size {
@@ -95,7 +97,7 @@ impl Placement<'_> {
             }
             if cylindrical {
                 let angles =
-                    grid.coordinates(block)?.cell_angles(level.map(|level| 1 << (level - 1)), 1);
+                    grid.coordinates(place)?.cell_angles(level.map(|level| 1 << (level - 1)), 1);
                 // ADPAC's theta is left-handed about +x.
                 let [radial, swirl] = [arrays.remove(2), arrays.remove(2).negated()];
                 arrays.splice(2..2, fields::turned([&radial, &swirl], &angles, 1.0));
@@ -131,7 +133,7 @@ impl Placement<'_> {
         let rate =
             Some(self.setup.zones[block].rate()).filter(|&rate| rate != 0.0).unwrap_or(own_rate);
         let angle = -trailer.dtheta.get(index)?;
-        let in_space = !self.grid.reader.layout().dialect.two_dimensional;
+        let in_space = !self.grid[block].0.reader.layout().dialect.two_dimensional;
         (in_space && (angle != 0.0 || rate != 0.0)).then(|| {
             motion::rotation_node(
                 &motion_name(self.name),

@@ -81,7 +81,8 @@ pub(crate) fn assign(
     } else {
         places.extend(old.iter().map(|old| (old.block, old.range)));
     }
-    if places.is_empty() {
+    // A boundary may lie over a connection, and be taken away from there.
+    if places.is_empty() && (old.is_empty() || !kind.eq_ignore_ascii_case("none")) {
         return Err(Error::usage(
             "all of it is connected to other faces",
             "name a face that `mda-cgns check` lists as open",
@@ -92,7 +93,18 @@ pub(crate) fn assign(
         let [_, outside] = target.split(old);
         wanted.extend(outside.into_iter().enumerate().map(|(at, range)| old.part(range, at == 0)));
     }
-    let (count, mut described) = (places.len(), "no boundary".to_owned());
+    let (count, mut described) =
+        (if places.is_empty() { old.len() } else { places.len() }, "no boundary".to_owned());
+    let place = match target {
+        Target::Planes(planes)
+            if planes.len() == 1
+                && zones[planes[0].block].name()
+                    != zone::block_name(planes[0].block, zones.len()) =>
+        {
+            format!(" of {}", zones[planes[0].block].name())
+        }
+        _ => String::new(),
+    };
     for (block, range) in places {
         let Some(mut content) = content(kind, block, zones[block].dimension, setup)? else {
             continue;
@@ -123,7 +135,7 @@ pub(crate) fn assign(
     }
     replace(root, setup, &old, wanted, next)?;
     setup.note_changed(root);
-    Ok(format!("{described} on {count} {}", if count == 1 { "range" } else { "ranges" }))
+    Ok(format!("{described} on {count} {}{place}", if count == 1 { "range" } else { "ranges" }))
 }
 
 /// A value that the old type had too stays as it was, such as PEXIT from EXITG to EXITT.

@@ -18,6 +18,8 @@ const INTERLEAVED_BYTES: usize = 1 << 21;
 #[derive(Debug)]
 pub struct Reader {
     path: PathBuf,
+    /// The file that messages name.
+    shown: PathBuf,
     source: Source,
     layout: Layout,
     starts: Vec<u64>,
@@ -34,13 +36,20 @@ impl Reader {
     /// [`ErrorKind::Unrecognized`] for a file of another sort, [`ErrorKind::Invalid`] for a
     /// damaged one, and [`ErrorKind::Ambiguous`] if only a hint can decide how to read it.
     pub fn open(path: &Path, hints: &Hints) -> Result<Self> {
+        Self::open_copy(path, path, hints)
+    }
+
+    /// Reads `path`, which has the content of `shown`.
+    pub(crate) fn open_copy(path: &Path, shown: &Path, hints: &Hints) -> Result<Self> {
         // Opening a pipe would wait for its writer.
         if !path.metadata().map_err(unreadable(path))?.is_file() {
             let error =
                 Error::new(ErrorKind::Unrecognized, "it is not a regular file", "name a file");
             return Err(error.in_file(path));
         }
-        Self::examine(&Input::open(path)?, hints).map_err(|error| error.in_file(path))
+        let reader =
+            Self::examine(&Input::open(path)?, hints).map_err(|error| error.in_file(shown))?;
+        Ok(Self { shown: shown.to_owned(), ..reader })
     }
 
     fn examine(input: &Input, hints: &Hints) -> Result<Self> {
@@ -56,9 +65,17 @@ impl Reader {
                 false
             }
         };
-        let (path, starts) = (input.path.to_owned(), layout.starts().collect());
-        let mut reader =
-            Self { path, source, layout, starts, trailer: None, regenerates, warnings };
+        let (path, starts): (PathBuf, _) = (input.path.to_owned(), layout.starts().collect());
+        let mut reader = Self {
+            shown: path.clone(),
+            path,
+            source,
+            layout,
+            starts,
+            trailer: None,
+            regenerates,
+            warnings,
+        };
         if fit.trailer {
             reader.trailer = Some(reader.read_trailer(input)?);
         }
@@ -120,7 +137,7 @@ impl Reader {
             let problem = format!("there is no block {block} among {count}");
             Err(Error::usage(problem, "count blocks from 0"))
         };
-        result.map_err(|error| error.in_file(&self.path))
+        result.map_err(|error| error.in_file(&self.shown))
     }
 
     fn read_header(&self, input: &Input, block: usize) -> Result<Header> {

@@ -59,6 +59,7 @@ impl Source {
             room = room.max(on_disk.saturating_mul(MAX_COMPRESSION));
         }
         if bytes > room {
+            verify_filters(&set)?;
             return Err(Failure::Content(format!(
                 "an array of shape {shape:?} needs {bytes} bytes, more than this file of {} holds",
                 self.size
@@ -112,7 +113,8 @@ impl Source {
         let in_memory = own!(h5s::H5Screate_simple(count.len() as i32, count.as_ptr(), none))?;
         let mut values = Values::zeroed(stored.data_type, part[1].iter().product());
         let (memory, out) = (self.types.of(stored.read_as), values.as_bytes_mut().as_mut_ptr());
-        call!(h5d::H5Dread(set.0, memory, in_memory.0, in_file.0, H5P_DEFAULT, out.cast()))?;
+        call!(h5d::H5Dread(set.0, memory, in_memory.0, in_file.0, H5P_DEFAULT, out.cast()))
+            .or_else(|failure| verify_filters(set).and(Err(failure)))?;
         Ok(values)
     }
 
@@ -133,7 +135,8 @@ impl Source {
         let mut values = Values::zeroed(stored.data_type, len);
         if len > 0 {
             let (memory, out) = (self.types.of(stored.read_as), values.as_bytes_mut().as_mut_ptr());
-            call!(h5d::H5Dread(set.0, memory, H5S_ALL, H5S_ALL, H5P_DEFAULT, out.cast()))?;
+            call!(h5d::H5Dread(set.0, memory, H5S_ALL, H5S_ALL, H5P_DEFAULT, out.cast()))
+                .or_else(|failure| verify_filters(set).and(Err(failure)))?;
         }
         Ok(values)
     }
@@ -185,6 +188,28 @@ impl Stored {
         }
         Ok(Self { data_type, read_as, size })
     }
+}
+
+/// Tells an array that needs a filter which we lack from a damaged one.
+fn verify_filters(set: &Handle) -> Outcome<()> {
+    let list = own!(h5d::H5Dget_create_plist(set.0))?;
+    for at in 0..call!(h5p::H5Pget_nfilters(list.0))? as u32 {
+        let (mut flags, mut count) = (0, 0);
+        let filter = call!(h5p::H5Pget_filter2(
+            list.0,
+            at,
+            &raw mut flags,
+            &raw mut count,
+            null_mut(),
+            0,
+            null_mut(),
+            null_mut()
+        ))?;
+        if call!(hdf5_sys::h5z::H5Zfilter_avail(filter)).unwrap_or(0) == 0 {
+            return Err(Failure::Filter(filter));
+        }
+    }
+    Ok(())
 }
 
 /// Refuses a dataset that is kept in other files, which could be any of the user's.

@@ -50,6 +50,8 @@ pub(super) type Outcome<T> = Result<T, Failure>;
 pub(super) enum Failure {
     System(io::Error),
     Content(String),
+    /// The number of a filter that the HDF5 library lacks.
+    Filter(i32),
 }
 
 impl Failure {
@@ -79,18 +81,37 @@ impl Failure {
         match self {
             Self::System(cause) => Error::io("read it", path, &cause),
             Self::Content(problem) => damaged(problem).in_file(path),
+            Self::Filter(number) => missing_filter(number).in_file(path),
         }
     }
 
     pub(super) fn writing(self, path: &Path) -> Error {
         match self {
             Self::System(cause) => Error::io("write it", path, &cause),
+            Self::Filter(number) => missing_filter(number).in_file(path),
             Self::Content(problem) => {
                 let cure = "check the disk and its free space, then run the command again";
                 Error::new(ErrorKind::Io, format!("cannot write it: {problem}"), cure).in_file(path)
             }
         }
     }
+}
+
+fn missing_filter(number: i32) -> Error {
+    let name = match number {
+        4 => " (SZIP)",
+        307 => " (bzip2)",
+        32000 => " (LZF)",
+        32001 => " (Blosc)",
+        32004 => " (LZ4)",
+        32013 => " (ZFP)",
+        32015 => " (Zstandard)",
+        _ => "",
+    };
+    Error::unsupported(
+        format!("an array is compressed with filter {number}{name}, which this HDF5 library lacks"),
+        "name the folder of that filter's plugin in HDF5_PLUGIN_PATH, or have the file written with gzip compression or none",
+    )
 }
 
 /// An identifier that is closed when dropped.

@@ -5,6 +5,7 @@ mod doubts;
 mod fluid;
 mod material;
 mod named;
+mod removal;
 mod rows;
 
 pub(crate) use doubts::doubts;
@@ -59,11 +60,23 @@ pub(crate) fn apply(
     given: &[(String, String)],
     system: UnitSystem,
 ) -> Result<Vec<Echo>> {
-    let mut ordered: Vec<(Turn, &str, &str)> =
-        given.iter().map(|(key, value)| (turn(root, key), &**key, &**value)).collect();
+    // These come first, since a node that cannot be read stops all else. A design point must see them too.
+    let can_remove = !design::is_moved(root) || Setup::read(root).is_err();
+    let (mut echoes, mut ordered) = (vec![], Vec::<(Turn, &str, &str)>::new());
+    for (key, value) in given {
+        match can_remove.then(|| removal::remove(root, key, value)).flatten() {
+            Some(echo) => echoes.push(echo),
+            None => ordered.push((turn(root, key), key, value)),
+        }
+    }
+    if !echoes.is_empty() && Setup::read(root).is_ok() {
+        let mut refreshed = root.clone();
+        if adpac::refresh(&mut refreshed).is_ok() {
+            *root = refreshed;
+        }
+    }
     ordered.sort_by_key(|setting| setting.0);
     let of_flow = &ordered[ordered.partition_point(|setting| setting.0 == Turn::Material)..];
-    let mut echoes = vec![];
     for &(_, key, value) in &ordered[..ordered.len() - of_flow.len()] {
         let changed =
             material::property(key).map(|property| material::change(root, property, value, system));
@@ -128,6 +141,9 @@ pub(crate) fn refit_water(root: &mut Node) -> Result<()> {
 }
 
 fn change_alone(root: &mut Node, key: &str, value: &str, system: UnitSystem) -> Result<Echo> {
+    if let Some(echo) = removal::remove(root, key, value) {
+        return Ok(echo);
+    }
     let labelled = |echo: Echo| Echo { change: format!("{key}: {}", echo.change), ..echo };
     let assign = |root: &mut Node| {
         Ok(labelled(settings::assign(root, &Target::parse(root, key)?, value, system)?.into()))
