@@ -107,6 +107,16 @@ fn solve_design(
     if solved.ending == FlowEnding::Interrupted { Err(interrupted()) } else { Ok(solved) }
 }
 
+/// The row of the history at which a solution was saved.
+fn last_row(root: &Node, solution: &str) -> Result<Option<super::Row>> {
+    let zones = zone::flow_zones(root)?;
+    let names = Pointer::Solution.targets(zones[0].node)?;
+    let step = names.iter().rposition(|name| name.as_deref() == Some(solution));
+    let moments = crate::case::steps::moments(zones[0].base)?;
+    let cycle = step.and_then(|step| moments.get(step)?.iteration);
+    Ok(super::History::read(zones[0].base)?.rows.into_iter().find(|row| Some(row.cycle) == cycle))
+}
+
 /// Leaves the original grid and one solution, without steps or history.
 fn strip(root: &mut Node, solution: &str) {
     const PAST: [&str; 6] = [
@@ -177,10 +187,11 @@ impl Rig {
         let mut scratch = Editor::in_memory(case.with_root(at_design(case)?));
         let lacking = || Error::invalid("the case has no design flow", "run `mda-cgns solve flow`");
         let solution = design_solution(scratch.case().root())?.ok_or_else(lacking)?;
+        let recorded = last_row(scratch.case().root(), &solution)?;
         strip(scratch.root_mut(), &solution);
         let case = scratch.case().clone();
         let (converged, cycles) = verdict(case.root(), &solution)?;
-        // A solution of layout 1 has no figures, and one cycle gives them as the solver averages them.
+        // A solution of layout 1 has no figures. One cycle gives them, but by today's scheme, so those in its history go first.
         let options = FlowOptions {
             start: FlowStart::Solution(solution.clone()),
             cycles: Some(1),
@@ -188,8 +199,13 @@ impl Rig {
             ..FlowOptions::default()
         };
         let stored = first_node(case.root(), &solution).map_or(Ok(None), Figures::read)?;
-        let figures = stored
+        let mut figures = stored
             .map_or_else(|| solve_flow(&mut scratch, &options).map(|solved| solved.figures), Ok)?;
+        if let Some(row) = recorded.filter(|_| stored.is_none()) {
+            figures.mass_flow = row.mass_flows[0] * crate::units::POUND;
+            figures.pressure_ratio = Some(row.pressure_ratio);
+            figures.efficiency = figures.efficiency.and(Some(row.efficiency));
+        }
         let design =
             OperatingPoint::of(&figures, super::fastest(case.root())?, (converged, cycles));
         if !(design.mass_flow > 0.0 && design.pressure_ratio > 0.0) {
