@@ -47,16 +47,23 @@ pub use convert::export::{ExportFormat, ExportOptions, Exported, ExportedFile};
 pub use convert::import::{ImportOptions, ImportedCase, ImportedFile, NumberedGrids};
 pub use error::{Error, ErrorKind, Result};
 pub use mesher::MeshQuality;
+/// The crate of the arrays that [`grid::Coordinates::views`] and [`case::Solution::field_array`] give.
+pub use ndarray;
 pub use report::{ReportOptions, report};
 pub use stats::{Percentile, Scatter};
 pub use units::UnitSystem;
 pub use workflow::check::{check, fix};
 pub use workflow::connect::{ConnectOptions, Connected, NewConnection, connect};
 pub use workflow::deform::{DeformOptions, Deformed, deform};
+pub use workflow::derive::{DeriveOptions, Derived, derive};
 pub use workflow::export::export;
 pub use workflow::flow::{
     FlowConditions, FlowModel, FlowOptions, FlowProgress, FlowStart, FlowWatcher, SolvedFlow,
     Swing, solve_flow,
+};
+pub use workflow::grid::{
+    ChangedGrid, Copies, ExtractOptions, GridChange, GridOptions, MergeOptions, ResolutionOptions,
+    SplitOptions, TransformOptions, change_grid,
 };
 pub use workflow::import::import;
 pub use workflow::map::{Alignment, LoadUnits, MapOptions, Mapped, MappedLoads, MappedMode, map};

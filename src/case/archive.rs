@@ -78,14 +78,14 @@ pub(crate) fn entry_node(
             nodes::reals("Modified", &[stat.modified as f64]),
         ],
     );
-    let part = |(index, data): (usize, Data)| array(&format!("Part{:06}", index + 1), data);
+
     node.children.extend(
         [
             stat.executable.then(|| nodes::integers("Executable", &[1])),
             content.dialect.map(|dialect| descriptor("Dialect", &dialect)),
             content.recipe.map(|recipe| descriptor("Recipe", &recipe)),
             (!content.tail.is_empty()).then(|| array("Tail", Values::Char(content.tail))),
-            content.bytes.map(|parts| group("Bytes", parts.into_iter().enumerate().map(part))),
+            content.bytes.map(bytes_node),
             content.numbers_checksum.map(|data| text("NumbersChecksum", data)),
             Some(text("Checksum", checksum)),
         ]
@@ -93,6 +93,27 @@ pub(crate) fn entry_node(
         .flatten(),
     );
     node
+}
+
+/// A file of this size in parts, which `read` fills from an offset as the case is written.
+pub(crate) fn parts_of(
+    size: u64,
+    read: impl Fn(&mut [u8], u64) -> Result<()> + Send + Sync + 'static,
+) -> Vec<Data> {
+    const PART: u64 = 8 << 20;
+    let read = std::sync::Arc::new(read);
+    let part = |start: u64| {
+        let (read, length) = (read.clone(), (size - start).min(PART) as usize);
+        Data::deferred(crate::tree::DataType::Char, &[length], move || {
+            let mut bytes = vec![0; length];
+            read(&mut bytes, start).map(|()| Values::Char(bytes))
+        })
+    };
+    (0..size).step_by(PART as usize).map(part).collect()
+}
+
+pub(crate) fn bytes_node(parts: Vec<Data>) -> Node {
+    group("Bytes", (1..).zip(parts).map(|(number, data)| array(&format!("Part{number:06}"), data)))
 }
 
 pub(crate) fn base_node(entries: Vec<Node>) -> Node {

@@ -210,3 +210,15 @@ pub(crate) fn periodic_node(motion: &Periodicity, physical: usize) -> Node {
         singles("Translation", &motion.translation[..physical]),
     ]))
 }
+
+/// Says of the lengths in a periodic connection or its property that they are in the grid's unit.
+/// In our bases that goes without saying.
+pub(crate) fn in_grid_units(zone: &Zone, mut node: Node) -> Node {
+    if ["RotationCenter", "Translation"].contains(&node.name.as_str()) {
+        return super::stepping::in_grid_units(zone, node);
+    }
+    if !super::layout::is_ours(zone.base) {
+        node.children = node.children.into_iter().map(|own| in_grid_units(zone, own)).collect();
+    }
+    node
+}

@@ -5,7 +5,8 @@ use std::path::Path;
 use super::Case;
 use super::voice::{Listener, Voice};
 use crate::tree::detach::Targets;
-use crate::tree::{self, Lock, Node, OpenOptions, WriteOptions};
+use crate::tree::imprint::Imprint;
+use crate::tree::{self, Lock, Node, OpenOptions};
 use crate::units::UnitSystem;
 use crate::{Error, Result};
 
@@ -15,8 +16,8 @@ use crate::{Error, Result};
 #[derive(Debug)]
 pub struct Editor {
     case: Case,
-    /// None for a scratch copy, which no commit writes.
-    lock: Option<Lock>,
+    /// With what its file holds. None for a scratch copy, which no commit writes.
+    lock: Option<(Lock, Imprint)>,
     targets: Targets,
     /// Why the file cannot be written, if it was opened only to give results that it holds.
     refusal: Option<Error>,
@@ -34,7 +35,7 @@ impl Editor {
             );
         }
         let case = Case::open_with(path, options)?;
-        Ok(Self { lock: Some(lock), ..Self::in_memory(case) })
+        Ok(Self { lock: Some((lock, Imprint::of(&case.root))), ..Self::in_memory(case) })
     }
 
     pub(crate) fn in_memory(case: Case) -> Self {
@@ -95,10 +96,12 @@ impl Editor {
     /// Replaces the file with the changed case, and keeps the lock.
     pub fn commit(&mut self) -> Result<()> {
         self.verify_writable()?;
-        let Some(lock) = &mut self.lock else { return Ok(()) };
+        let Some((lock, imprint)) = &mut self.lock else { return Ok(()) };
         super::steps::share(&mut self.case.root);
         self.targets.detach_changed(&mut self.case.root);
         self.targets = Targets::of(&self.case.root);
-        lock.commit(&self.case.root, &WriteOptions::default())
+        lock.commit_changes(imprint, &self.case.root)?;
+        *imprint = Imprint::of(&self.case.root);
+        Ok(())
     }
 }

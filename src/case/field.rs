@@ -57,6 +57,24 @@ impl Field {
         Self::read_as(solution, point, true)
     }
 
+    /// Whether [`read`](Self::read) gives SI: the file states the units of the grid and of the state.
+    pub(crate) fn is_in_si(solution: &Solution) -> Result<bool> {
+        let is_state = |name: &&str| {
+            ["Density", "Pressure", "Temperature"].contains(name)
+                || ["Momentum", "Velocity", "EnergyStagnationDensity"]
+                    .iter()
+                    .any(|stem| name.contains(stem))
+        };
+        let known = solution
+            .source_names()
+            .into_iter()
+            .filter(is_state)
+            .filter(|name| units::powers(name).is_some());
+        let conversions: Vec<_> =
+            known.map(|name| solution.conversion(name)).collect::<Result<_>>()?;
+        Ok(!conversions.contains(&None) && solution.zone.length_in_metres()?.is_some())
+    }
+
     fn read_as(solution: &Solution, point: &SolvedAt, assumes: bool) -> Result<Self> {
         if !state::is_complete(solution) || solution.location == Location::Other {
             return Err(state::lacks_flow(solution));
@@ -65,9 +83,7 @@ impl Field {
         let mut momentum = flow.momentum()?.into_iter();
         let [x, y, z] = [(); 3].map(|()| momentum.next());
         let all = [flow.variable("Density")?, x, y, z, flow.variable("Pressure")?];
-        let is_scaled = all.iter().flatten().all(|own| own.is_scaled)
-            && solution.zone.length_in_metres()?.is_some();
-        let metres = (is_scaled || assumes).then_some(point.metres);
+        let metres = (assumes || Self::is_in_si(solution)?).then_some(point.metres);
         let unit = if metres.is_some() { units::Scale::SI } else { point.unscaled };
         let flux = unit.size(units::MASS_FLUX);
         let sizes = [unit.density, flux, flux, flux, unit.size(units::PRESSURE)];
@@ -104,9 +120,14 @@ impl Field {
         let corners: [usize; 8] = std::array::from_fn(|bits| {
             stored(std::array::from_fn(|d| [low[d], high[d]][bits >> d & 1]))
         });
+        self.mean_of(&corners)
+    }
+
+    /// The mean over some places in the stored arrays.
+    pub(crate) fn mean_of(&self, places: &[usize]) -> Sample {
         let [density, x, y, z, pressure] = std::array::from_fn(|slot| {
             let mean = |(values, factor): &(Reals, f64)| {
-                corners.iter().map(|&at| values.at(at)).sum::<f64>() / 8.0 * factor
+                places.iter().map(|&at| values.at(at)).sum::<f64>() / places.len() as f64 * factor
             };
             self.arrays[slot].as_ref().map_or(0.0, mean)
         });

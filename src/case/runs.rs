@@ -55,6 +55,15 @@ pub(crate) fn last(base: &Node, command: &str) -> Option<Run> {
 /// The command that makes a grid.
 pub(crate) const MESH: &str = "mesh";
 
+/// The command that changes a grid, before the name of the change.
+pub(crate) const GRID: &str = "grid ";
+
+/// Whether the grid is no longer as `mesh` made it.
+pub(crate) fn is_regridded(root: &Node) -> bool {
+    let runs = super::layout::flow_bases(root).first().map_or(vec![], |base| all(base));
+    runs.iter().rev().take_while(|run| run.command != MESH).any(|run| run.command.starts_with(GRID))
+}
+
 /// The numbers of a setting that the grid was made with; none for an imported grid.
 pub(crate) fn mesh_setting(root: &Node, name: &str) -> crate::Result<Option<Vec<f64>>> {
     let run = super::layout::flow_bases(root).first().and_then(|base| last(base, MESH));

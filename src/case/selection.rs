@@ -1,6 +1,6 @@
 //! Index planes and their parts as people write them: `2:i=3`, `rotor:jmin,i=13..45`, `*:imax`.
 
-use crate::case::Zone;
+use crate::case::{Boundary, Zone};
 use crate::grid::{Axis, Range};
 use crate::{Error, Result};
 
@@ -27,7 +27,53 @@ pub(crate) fn planes(text: &str, zones: &[Zone]) -> Result<Vec<Plane>> {
     named().map_err(|error| error.at(format!("the plane {text:?}")))
 }
 
-fn blocks(name: &str, zones: &[Zone]) -> Result<std::ops::Range<usize>> {
+/// A plane, with the index step that leads into the flow if it is a boundary.
+pub(crate) type Surface = (Plane, Option<i32>);
+
+/// The boundaries, families and planes with these names, each once.
+pub(crate) fn surfaces(names: &[String], zones: &[Zone]) -> Result<Vec<Surface>> {
+    let mut all = vec![];
+    for name in names {
+        let mut named = boundaries(zones, |boundary| boundary.is_called(name))?;
+        if named.is_empty() && name.contains(':') {
+            named.extend(planes(name, zones)?.into_iter().map(|plane| (plane, None)));
+        } else if named.is_empty() {
+            let cure = "name a family that `mda-cgns info` lists, or a plane such as 1:i=3";
+            return Err(Error::usage(
+                format!("the case has no boundary or family {name:?} on a block's face"),
+                cure,
+            ));
+        }
+        named.retain(|piece| !all.contains(piece));
+        all.append(&mut named);
+    }
+    Ok(all)
+}
+
+pub(crate) fn boundaries(
+    zones: &[Zone],
+    wanted: impl Fn(&Boundary) -> bool,
+) -> Result<Vec<Surface>> {
+    let mut pieces = vec![];
+    for (block, zone) in zones.iter().enumerate() {
+        for range in zone
+            .boundaries()?
+            .iter()
+            .chain(&zone.interfaces()?)
+            .filter(|boundary| wanted(boundary))
+            .filter_map(Boundary::range)
+        {
+            pieces.extend(
+                range
+                    .face(zone.size())
+                    .map(|face| (Plane { block, axis: face.axis, range }, Some(face.inward()))),
+            );
+        }
+    }
+    Ok(pieces)
+}
+
+pub(crate) fn blocks(name: &str, zones: &[Zone]) -> Result<std::ops::Range<usize>> {
     let numbered =
         || name.parse::<usize>().ok()?.checked_sub(1).filter(|&block| block < zones.len());
     match zones.iter().position(|zone| zone.name() == name).or_else(numbered) {

@@ -8,7 +8,9 @@ use crate::tree::Node;
 use crate::{Error, Result};
 
 /// Coarse arrays directly under a solution make the CGNS library refuse the whole file.
-pub(super) const LEVEL_DATA: &str = "LevelData";
+pub(crate) const LEVEL_DATA: &str = "LevelData";
+/// The descriptor of an array that was computed from its solution's others.
+pub(crate) const DERIVED: &str = "Derived";
 /// No grid that fits in memory can be halved more often.
 pub(crate) const MOST_LEVELS: usize = 24;
 
@@ -80,12 +82,22 @@ impl<'a> Solution<'a> {
 
     /// The names of its arrays.
     pub fn field_names(&self) -> Vec<&'a str> {
+        arrays_of(self.node).map(|array| array.name.as_str()).collect()
+    }
+
+    /// The same without those that were derived from the others.
+    pub(crate) fn source_names(&self) -> Vec<&'a str> {
         self.arrays().map(|array| array.name.as_str()).collect()
     }
 
     /// Reads an array as it is stored, without ghost layers, first index fastest.
     pub fn field(&self, name: &str) -> Result<Reals> {
         read_core(self.required(name)?, self.size(), self.rind, &format!("{}/{name}", self.path()))
+    }
+
+    /// As [`field`](Self::field), in double precision and indexed `[i, j, k]`.
+    pub fn field_array(&self, name: &str) -> Result<ndarray::Array3<f64>> {
+        Ok(crate::grid::resample::shaped(self.size(), self.field(name)?.into_f64()))
     }
 
     pub(crate) fn field_with_rind(&self, name: &str) -> Result<Reals> {
@@ -97,8 +109,9 @@ impl<'a> Solution<'a> {
         std::array::from_fn(|d| core[d] + self.rind[d][0] + self.rind[d][1])
     }
 
+    /// Derived arrays are for viewers. They may be of an earlier gas or speed, so nothing here goes by them.
     pub(crate) fn arrays(&self) -> impl Iterator<Item = &'a Node> + use<'a> {
-        arrays_of(self.node)
+        arrays_of(self.node).filter(|own| !is_derived(own))
     }
 
     pub(crate) fn array(&self, name: &str) -> Option<&'a Node> {
@@ -117,7 +130,7 @@ impl<'a> Solution<'a> {
     }
 
     fn required(&self, name: &str) -> Result<&'a Node> {
-        self.array(name).ok_or_else(|| {
+        arrays_of(self.node).find(|array| array.name == name).ok_or_else(|| {
             let problem =
                 format!("the solution has no {name}, only {}", self.field_names().join(", "));
             Error::invalid(problem, "choose a solution that has it").at(self.path())
@@ -133,6 +146,10 @@ pub(crate) fn nodes_of(zone: &Node) -> impl Iterator<Item = &Node> {
 /// The arrays of a solution node, in either place that a coarse one may have them.
 pub(crate) fn arrays_of(solution: &Node) -> impl Iterator<Item = &Node> {
     solution.get(LEVEL_DATA).unwrap_or(solution).labelled("DataArray_t")
+}
+
+pub(crate) fn is_derived(array: &Node) -> bool {
+    array.get(DERIVED).is_some()
 }
 
 pub(crate) fn read_rind(parent: &Node, path: &str) -> Result<[[usize; 2]; 3]> {

@@ -259,6 +259,55 @@ pub(super) fn keep_earlier_points(root: &mut Node, old: &Setup, new: &Setup) {
     }
 }
 
+/// What a solution is to a new grid that it was carried to.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kinship {
+    SameFlow,
+    /// Only a place to start from.
+    Start,
+}
+
+/// Takes from the solver's solutions the figures and the key of their runs, which were on other blocks.
+pub(crate) fn outdate(mut zones: Vec<&mut Node>, kinship: Kinship) {
+    const PEAK: &str = "PeakResidual";
+    let Some(first) = zones.first().map(|zone| (**zone).clone()) else { return };
+    for flow in
+        zones.iter_mut().flat_map(|zone| &mut zone.children).filter(|own| is_solved_here(own))
+    {
+        let peak = first
+            .get(&flow.name)
+            .and_then(|own| own.get(SOLVER)?.get(PEAK))
+            .filter(|_| kinship == Kinship::SameFlow);
+        let is_start =
+            kinship == Kinship::Start && FlowEnding::of(flow).is_some_and(FlowEnding::is_converged);
+        let solver = flow.ensure(SOLVER, "");
+        solver.children.retain(|own| own.label == "Descriptor_t");
+        solver.children.extend(peak.into_iter().flat_map(|own| {
+            [super::nodes::word("DataClass", "DimensionlessConstant"), own.clone()]
+        }));
+        if is_start {
+            solver.put(descriptor(ENDING, FlowEnding::Interrupted.name()));
+        }
+        flow.get_mut(NODE)
+            .into_iter()
+            .for_each(|own| own.children.retain(|own| own.label != "Descriptor_t"));
+    }
+}
+
+/// For a solution whose axis has moved, and about which angles now count with this sign.
+pub(crate) fn follow_axis(solution: &mut Node, sign: f64) -> Result<()> {
+    // Cylindrical parts beside the Cartesian ones served only to give a restart's bytes back.
+    solution.children.retain(|own| !["MomentumR", "MomentumTheta"].contains(&&*own.name));
+    for path in [&format!("{NODE}/{RATE}"), "Restart/DTHETA", "Restart/OMEGAL"] {
+        if let Some(array) = solution.get_mut(path) {
+            array.data =
+                reals("", &array.numbers()?.iter().map(|own| own * sign + 0.0).collect::<Vec<_>>())
+                    .data;
+        }
+    }
+    Ok(())
+}
+
 /// What a user of a solution should know of it. `is_named` if it was not merely the newest.
 pub(crate) fn doubts(flow: &Solution, setup: &Setup, is_named: bool) -> Result<Vec<String>> {
     let verdict = |node: &Node| match FlowEnding::of(node)? {

@@ -219,8 +219,15 @@ impl Flow<'_> {
 
     /// Where each stored value lies, in the grid's units. A ghost lies at its nearest neighbour's
     /// mirror image in the boundary.
-    fn places(&self) -> Result<Vec<Point>> {
+    pub(crate) fn places(&self) -> Result<Vec<Point>> {
         let Solution { zone, rind, level, location, .. } = self.solution;
+        if !zone.is_structured() && location != Location::Vertex {
+            let grid = super::unstructured::Unstructured::read(&zone)?;
+            let mut centres = grid.centres(&grid.points(&zone.grid_of(self.solution.name())?)?);
+            centres.splice(..0, vec![Point::zeros(); rind[0][0]]);
+            centres.resize(self.solution.stored_size().iter().product(), Point::zeros());
+            return Ok(centres);
+        }
         let points = zone.coordinates_of(&zone.grid_of(self.solution.name())?)?;
         let (core, width) = (self.solution.size(), usize::from(location != Location::Vertex));
         let mean = |low: [usize; 3], high: [usize; 3]| {

@@ -264,8 +264,10 @@ impl ZoneStep {
 /// Gives each array the units and conversion of its namesake in `model`.
 fn scale_like(arrays: &mut [Node], model: Option<&Node>, zone: &Zone) {
     for array in arrays {
-        let namesake =
-            model.and_then(|model| solution::arrays_of(model).find(|old| old.name == array.name));
+        let namesake = model.and_then(|model| {
+            solution::arrays_of(model)
+                .find(|old| old.name == array.name && !solution::is_derived(old))
+        });
         let inherited = model
             .into_iter()
             .flat_map(|model| &model.children)
@@ -278,7 +280,7 @@ fn scale_like(arrays: &mut [Node], model: Option<&Node>, zone: &Zone) {
 }
 
 /// States that an array's lengths are the grid's, and its times seconds.
-fn in_grid_units(zone: &Zone, array: Node) -> Node {
+pub(super) fn in_grid_units(zone: &Zone, array: Node) -> Node {
     use super::nodes::{conversion, exponents, units};
     let (Ok(Some(metres)), Some(powers)) =
         (zone.length_in_metres(), super::units::powers(&array.name))

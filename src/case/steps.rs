@@ -179,6 +179,11 @@ pub(crate) fn repoint(
     Ok(())
 }
 
+/// Sets all the steps of one of a zone's pointers.
+pub(crate) fn point(zone: &mut Node, pointer: Pointer, names: &[String]) {
+    labelled_or_new(zone, "ZoneIterativeData").put(nodes::array(pointer.names()[0], padded(names)));
+}
+
 /// Gives our other bases the flow's steps. VTK puts a base without any at time 0, and would then
 /// open the case at a time at which the flow is not there.
 pub(crate) fn share(root: &mut Node) {

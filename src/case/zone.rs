@@ -3,13 +3,13 @@
 use super::nodes::{self, array, descriptor, word};
 use super::units::{self, Conversion};
 use super::{Boundary, Connection, Solution, damaged, layout, solution};
-use crate::grid::{Axis, Coordinates, Range, Reals, indices, offset, show_size};
+use crate::grid::{Axis, Coordinates, Range, Reals, show_size};
 use crate::tree::{Data, Node};
 use crate::{Error, Result};
 
 pub(crate) const GRID: &str = "GridCoordinates";
 pub(crate) const COORDINATES: [&str; 3] = ["CoordinateX", "CoordinateY", "CoordinateZ"];
-const INDEX_AXES: &str = "IndexAxes";
+pub(super) const INDEX_AXES: &str = "IndexAxes";
 
 /// A block of a case. An unstructured one has a single index direction, along its vertices.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +30,14 @@ pub(crate) fn flow_zones(root: &Node) -> Result<Vec<Zone<'_>>> {
         zones.extend(structured_zones(base)?);
     }
     zones.sort_by_key(|zone| zone.name());
+    Ok(zones)
+}
+
+/// The zones of a base, structured or not, by name.
+pub(crate) fn all_zones(base: &Node) -> Result<Vec<Zone<'_>>> {
+    let mut zones: Vec<Zone> =
+        base.labelled("Zone_t").map(|node| Zone::of_any_type(base, node)).collect::<Result<_>>()?;
+    zones.sort_by_key(Zone::name);
     Ok(zones)
 }
 
@@ -156,12 +164,14 @@ impl<'a> Zone<'a> {
 
     /// Whether its x, y and z are stored as the numbers that [`coordinates`](Self::coordinates) gives.
     pub(crate) fn has_plain_grid(&self) -> bool {
-        let is_plain = |grid: &Node, name| {
+        self.node.get(GRID).is_some_and(|grid| self.is_plain(grid))
+    }
+
+    pub(super) fn is_plain(&self, grid: &Node) -> bool {
+        let is_plain = |name: &&str| {
             grid.get(name).is_some_and(|own| matches!(self.conversion_of(grid, own), Ok(None)))
         };
-        self.node.get(GRID).is_some_and(|grid| {
-            COORDINATES[..self.physical_dimension()].iter().all(|name| is_plain(grid, name))
-        })
+        COORDINATES[..self.physical_dimension()].iter().all(is_plain)
     }
 
     /// The original grid, in the unit of [`length_in_metres`](Self::length_in_metres). Those are the
@@ -305,11 +315,7 @@ pub(crate) fn read_core(
 ) -> Result<Reals> {
     let stored: [usize; 3] = std::array::from_fn(|d| core[d] + rind[d][0] + rind[d][1]);
     let values = read_sized(array, stored, path)?;
-    if stored == core {
-        return Ok(values);
-    }
-    let inside = |index: [usize; 3]| offset(stored, std::array::from_fn(|d| index[d] + rind[d][0]));
-    Ok(values.alike(indices(core).map(|index| values.at(inside(index)))))
+    Ok(if stored == core { values } else { values.cropped(stored, rind.map(|ends| ends[0]), core) })
 }
 
 pub(crate) fn read_sized(array: &Node, size: [usize; 3], path: &str) -> Result<Reals> {

@@ -9,12 +9,15 @@ use super::output::{counted, short_table};
 use super::{Outcome, Output};
 use crate::{ExportFormat, ExportOptions, ExportedFile, Result};
 
-const FORMATS: [(&str, ExportFormat); 5] = [
+const FORMATS: [(&str, ExportFormat); 8] = [
     ("original", ExportFormat::Original),
     ("adpac", ExportFormat::Adpac),
     ("plot3d", ExportFormat::Plot3d),
     ("blade", ExportFormat::Blade),
     ("calculix", ExportFormat::Calculix),
+    ("su2", ExportFormat::Su2),
+    ("gmsh", ExportFormat::Gmsh),
+    ("cgns", ExportFormat::Cgns),
 ];
 
 #[derive(clap::Args)]
@@ -33,17 +36,22 @@ pub(super) struct Arguments {
     /// Write a PLOT3D solution's values as they are stored, and not over the free stream's
     #[arg(long)]
     stored_values: bool,
+    /// With --format cgns: stamp a 4.x file as 3.4, which older libraries open
+    #[arg(long)]
+    restamp: bool,
     #[command(flatten)]
     dialect: DialectFlags,
 }
 
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
-    let Arguments { case, output: folder, format, force, stored_values, dialect } = arguments;
+    let Arguments { case, output: folder, format, force, stored_values, restamp, dialect } =
+        arguments;
     let options = ExportOptions {
         format,
         dialect: dialect.hints(),
         force,
         stored_values,
+        restamp,
         progress: output.byte_progress("exporting"),
     };
     let exported = crate::export(&output.open(case)?, &folder, &options)?;

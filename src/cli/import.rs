@@ -35,6 +35,9 @@ pub(super) struct Arguments {
     /// What grid files whose names differ only in a number are [default: by their coordinates]
     #[arg(long, value_name = "WHAT")]
     numbered_grids: Option<crate::NumberedGrids>,
+    /// Stamp a converted CGNS 4.x file as 3.4, which older libraries open
+    #[arg(long)]
+    restamp: bool,
     #[command(flatten)]
     dialect: DialectFlags,
 }
@@ -48,6 +51,7 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         force: arguments.force,
         archive_unreadable: arguments.archive_unreadable,
         numbered_grids: arguments.numbered_grids,
+        restamp: arguments.restamp,
         hints: arguments.dialect.hints(),
         open: output.open_options(),
         listener: Some(output.listener()),

@@ -5,9 +5,11 @@ mod completions;
 mod connect;
 mod crash_guard;
 mod deform;
+mod derive;
 mod dialect;
 mod diff;
 mod export;
+mod grid;
 mod import;
 mod info;
 mod map;
@@ -72,10 +74,15 @@ enum Command {
     Check(check::Arguments),
     /// Give flow rates and mean states on planes and boundaries
     Probe(probe::Arguments),
+    /// Add Mach number, totals, entropy, vorticity and more to the solutions, for viewers
+    Derive(derive::Arguments),
     /// Change the operating point, the gas, the boundaries or the material
     Set(set::Arguments),
     /// Find a grid's point-to-point and periodic connections
     Connect(connect::Arguments),
+    /// Transform, coarsen, refine, split, merge or extract a grid, with all that stands on it
+    #[command(subcommand)]
+    Grid(grid::Arguments),
     /// Mesh one passage of the blade, with its boundaries and input
     Mesh(mesh::Arguments),
     /// Draw a case as one HTML page that needs no network
@@ -137,8 +144,10 @@ fn dispatch(command: Command, output: &Output) -> Result<Outcome> {
         Command::Info(arguments) => info::run(arguments, output),
         Command::Check(arguments) => check::run(arguments, output),
         Command::Probe(arguments) => probe::run(arguments, output),
+        Command::Derive(arguments) => derive::run(arguments, output),
         Command::Set(arguments) => set::run(arguments, output),
         Command::Connect(arguments) => connect::run(arguments, output),
+        Command::Grid(arguments) => grid::run(arguments, output),
         Command::Mesh(arguments) => mesh::run(arguments, output),
         Command::Report(arguments) => report::run(arguments, output),
         Command::Tree(arguments) => tree::run(arguments, output),

@@ -14,7 +14,7 @@ use crate::{Averages, Error, ProbeOptions, Probed, Result, Ring, Station, Weight
 #[derive(clap::Args)]
 #[command(after_help = "With no surface named, the case's inlets and exits are compared.")]
 pub(super) struct Arguments {
-    /// The case, or any CGNS file with a structured grid
+    /// The case, or any CGNS file
     case: PathBuf,
     /// An index plane, as in 2:i=3 or rotor:imax,j=1..9. Several are taken together
     #[arg(long = "plane", value_name = "BLOCK:i=N")]

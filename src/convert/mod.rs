@@ -3,14 +3,17 @@
 pub(crate) mod adpac;
 mod blade;
 pub(crate) mod blocks;
+mod cfl3d;
 pub(crate) mod export;
 mod fields;
+mod glennht;
 mod history;
 pub(crate) mod import;
 pub(crate) mod layout1;
 mod neutral_map;
 
 pub(crate) mod records;
+mod restamp;
 mod seams;
 pub(crate) mod settings;
 pub(crate) mod solid;

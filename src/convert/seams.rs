@@ -15,7 +15,8 @@ pub(super) struct Seam {
     pub blocks: [usize; 2],
     pub sides: [(Range, Face); 2],
     /// Whether the first direction along one side is said to be the second along the other.
-    pub crossed: bool,
+    /// `None` where the file does not say how the sides lie.
+    pub crossed: Option<bool>,
     /// Further children for the node.
     pub extras: Vec<Node>,
 }
@@ -93,7 +94,7 @@ fn confirm_one(
     donor: &Sheet,
     warnings: &mut Vec<String>,
 ) -> Result<(Join, Option<Periodicity>)> {
-    let stated = Join::between(seam.sides, seam.crossed);
+    let stated = Join::between(seam.sides, seam.crossed.unwrap_or(false));
     let mut candidates: Vec<Join> =
         stated.into_iter().chain(Join::orientations(seam.sides)).collect();
     // A range that is laid on itself point for point meets trivially and joins nothing.
@@ -113,7 +114,7 @@ fn confirm_one(
         ));
         return Ok((first, None));
     };
-    if Some(join) != stated {
+    if Some(join) != stated && seam.crossed.is_some() {
         warnings.push(format!(
             "line {}: the sides meet only in another orientation than the one written; {} is joined to {}",
             seam.line, join.range, join.donor

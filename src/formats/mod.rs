@@ -3,8 +3,11 @@
 pub mod blade;
 pub mod boundata;
 pub(crate) mod calculix;
+pub(crate) mod cfl3d;
 pub mod converge;
+pub(crate) mod glennht;
 pub mod input;
+pub(crate) mod marked;
 pub mod nmf;
 pub mod plot3d;
 pub mod text;

@@ -49,6 +49,11 @@ impl Coordinates {
         [&self.xyz[0], &self.xyz[1], &self.xyz[2]]
     }
 
+    /// The x, y and z arrays as views that are indexed `[i, j, k]`.
+    pub fn views(&self) -> [ndarray::ArrayView3<'_, f64>; 3] {
+        self.xyz.each_ref().map(|values| super::resample::viewed(self.size, values))
+    }
+
     pub(crate) fn point(&self, index: [usize; 3]) -> Point {
         let at = offset(self.size, index);
         Point::new(self.xyz[0][at], self.xyz[1][at], self.xyz[2][at])

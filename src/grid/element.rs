@@ -87,10 +87,7 @@ pub(crate) fn corners(face: &[usize]) -> &[usize] {
 
 /// What two faces share if they lie on each other.
 pub(crate) fn face_key(face: &[usize]) -> [usize; 4] {
-    let mut distinct = corners(face).to_vec();
-    distinct.sort_unstable();
-    distinct.dedup();
-    std::array::from_fn(|at| distinct.get(at).copied().unwrap_or(usize::MAX))
+    super::cells::face_key(corners(face))
 }
 
 /// The element and face number of each face that has an area and no neighbour.

@@ -107,7 +107,11 @@ impl Join {
 
     /// The same join with this side's range running forwards.
     pub(crate) fn ascending(self) -> Self {
-        let range = self.range.ascending();
+        self.part(self.range.ascending())
+    }
+
+    /// The same map of indices, on another range of this side.
+    pub(crate) fn part(self, range: Range) -> Self {
         let donor =
             Range { start: self.donor_point(range.start), end: self.donor_point(range.end) };
         Self { range, donor, ..self }

@@ -1,30 +1,41 @@
 //! Index ranges, faces and arrays of structured blocks.
 
+pub(crate) mod cells;
 mod coordinates;
+mod creases;
 mod curve;
 pub(crate) mod element;
+pub(crate) mod gradient;
 mod handedness;
 mod index;
+mod index_map;
 mod join;
 mod machine_axis;
 mod matching;
 mod nearest;
+mod pitch;
+mod placement;
 mod reals;
 mod rectangles;
+pub(crate) mod resample;
 mod surface;
 mod table;
 
 pub use coordinates::Coordinates;
 pub(crate) use coordinates::Point;
+pub(crate) use creases::creases;
 pub use curve::Curve;
 pub(crate) use handedness::Handedness;
 pub use index::{Axis, Range};
 pub(crate) use index::{Face, indices, offset, show_size};
+pub(crate) use index_map::{IndexMap, Resolution};
 pub use join::Periodicity;
 pub(crate) use join::{Join, Sheet, Transform, Twins, confirm};
 pub(crate) use machine_axis::{MachineAxis, SpanEnd};
 pub(crate) use matching::{Match, Side, find_matches};
 pub(crate) use nearest::{Place, locate};
+pub(crate) use pitch::Pitch;
+pub(crate) use placement::Placement;
 pub use reals::Reals;
-pub(crate) use surface::{Placement, Surface};
+pub(crate) use surface::Surface;
 pub(crate) use table::interpolate;

@@ -58,6 +58,19 @@ impl Reals {
         }
     }
 
+    /// The box of `size` values from `start`, of an array that has the size `stored`.
+    pub(crate) fn cropped(&self, stored: [usize; 3], start: [usize; 3], size: [usize; 3]) -> Self {
+        use super::resample::{boxed, flattened, viewed};
+        match self {
+            Self::F32(all) => {
+                Self::F32(flattened(viewed(stored, all).slice_each_axis(boxed(start, size))))
+            }
+            Self::F64(all) => {
+                Self::F64(flattened(viewed(stored, all).slice_each_axis(boxed(start, size))))
+            }
+        }
+    }
+
     /// Moves each vector whose three parts these arrays hold.
     pub(crate) fn move_vectors(parts: &mut [Self], mover: impl Fn(super::Point) -> super::Point) {
         let moved: Vec<_> = (0..parts[0].len())

@@ -8,6 +8,14 @@ impl Range {
         (0..3).all(|d| self.start[d] <= other.start[d] && other.end[d] <= self.end[d])
     }
 
+    /// The least box that holds two ascending ranges.
+    pub(crate) fn around_both(self, other: Self) -> Self {
+        Self {
+            start: std::array::from_fn(|d| self.start[d].min(other.start[d])),
+            end: std::array::from_fn(|d| self.end[d].max(other.end[d])),
+        }
+    }
+
     /// The part that two ascending ranges share, if it is more than an edge of this one.
     pub(crate) fn overlap(self, other: Self) -> Option<Self> {
         let start: [usize; 3] = std::array::from_fn(|d| self.start[d].max(other.start[d]));

@@ -1,6 +1,4 @@
-//! A surface of faces, and its place in space.
-
-use nalgebra::Matrix3;
+//! A surface of faces.
 
 use super::Point;
 
@@ -10,11 +8,4 @@ pub(crate) struct Surface {
     pub points: Vec<Point>,
     /// 3, 4, 6 or 8 points each: the corners, anticlockwise from outside the body, then the middles.
     pub faces: Vec<Vec<usize>>,
-}
-
-/// A point p goes to `matrix p + shift`. The matrix turns, scales evenly and may mirror.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Placement {
-    pub matrix: Matrix3<f64>,
-    pub shift: Point,
 }

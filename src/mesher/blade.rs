@@ -1,6 +1,7 @@
 //! The blade's surface: its sections, and splines across them.
 
 mod solid;
+mod surface;
 
 use rayon::prelude::*;
 
@@ -10,6 +11,7 @@ use super::spacing::{clustered, root};
 use crate::grid::Point;
 use crate::{Error, Result};
 pub(crate) use solid::Extent;
+pub(crate) use surface::BladeSurface;
 
 /// The cells at an edge are this many of its radii long, over the number of cells on a side.
 const EDGE_CELLS: f64 = 25.0;

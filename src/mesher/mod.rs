@@ -25,7 +25,7 @@ use self::plane::Flat;
 use self::spacing::clustered;
 use crate::grid::{Coordinates, Point, interpolate};
 use crate::{Error, Result};
-pub(crate) use blade::{Blade, Extent, Midspan};
+pub(crate) use blade::{Blade, BladeSurface, Extent, Midspan};
 pub(crate) use counts::{Counts, MULTIGRID};
 pub(crate) use path::FlowPath;
 pub use quality::MeshQuality;

@@ -11,30 +11,9 @@ use super::project::Projector;
 use crate::grid::{Placement, Point};
 
 impl Placement {
-    pub(crate) fn scaling(scale: f64) -> Self {
-        Self { matrix: Matrix3::identity() * scale, shift: Point::zeros() }
-    }
-
-    pub(crate) fn scale(&self) -> f64 {
-        self.matrix.determinant().abs().cbrt()
-    }
-
-    pub(crate) fn is_mirrored(&self) -> bool {
-        self.matrix.determinant() < 0.0
-    }
-
-    pub(crate) fn point(&self, point: Point) -> Point {
-        self.matrix * point + self.shift
-    }
-
     /// A vector of the target's frame along the source's axes, at the same length.
     pub(crate) fn turn_back(&self, vector: Point) -> Point {
         self.matrix.tr_mul(&vector) / self.scale()
-    }
-
-    /// This placement, followed by another.
-    pub(crate) fn then(&self, next: &Self) -> Self {
-        Self { matrix: next.matrix * self.matrix, shift: next.point(self.shift) }
     }
 
     /// Its faces still look outwards.

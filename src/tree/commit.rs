@@ -9,6 +9,7 @@ use std::{fmt, io};
 
 use super::activity::DRAFT;
 use super::file_lock::Claim;
+use super::imprint::Imprint;
 use super::validate::validate;
 use super::{Node, hdf};
 use crate::{Error, ErrorKind, Result};
@@ -16,6 +17,10 @@ use crate::{Error, ErrorKind, Result};
 /// How often to try again when a file is replaced between opening and locking it.
 const ATTEMPTS: usize = 8;
 const MAX_SYMLINKS: usize = 40;
+/// A smaller file is written anew at no great cost, and then equal trees give equal bytes.
+const LEAST_AMENDED_BYTES: u64 = 4 << 20;
+/// The share of a file that may lie unused, since HDF5 does not reuse the room of removed nodes.
+const MOST_WASTE: f64 = 0.15;
 
 /// How a tree is written.
 #[derive(Clone, Default)]
@@ -87,11 +92,39 @@ impl Lock {
 
     /// Replaces the file as [`write()`] does, and keeps the lock.
     pub fn commit(&mut self, root: &Node, options: &WriteOptions) -> Result<()> {
+        self.replace(|draft, target, _| draft.fill(target, root, options))
+    }
+
+    /// As [`commit`](Self::commit), for a file that is as `imprint` says. Where most of it stays, it is
+    /// copied and the copy is changed.
+    pub(crate) fn commit_changes(&mut self, imprint: &Imprint, root: &Node) -> Result<()> {
+        self.replace(|draft, target, old| {
+            let size = old.metadata().map_err(|cause| target.refused(&cause))?.len();
+            let mostly_stays =
+                || imprint.bytes_kept(root) as f64 >= (1.0 - MOST_WASTE) * size as f64;
+            if size >= LEAST_AMENDED_BYTES && mostly_stays() {
+                validate(root).map_err(|error| error.in_file(&target.given))?;
+                let new = draft.claim.file();
+                if super::copy::copy(old, new).is_ok()
+                    && hdf::amend(&draft.path, new, imprint, root)
+                {
+                    return Ok(());
+                }
+                draft.renew(target, old)?;
+            }
+            draft.fill(target, root, &WriteOptions::default())
+        })
+    }
+
+    fn replace(
+        &mut self,
+        fill: impl FnOnce(&mut Draft, &Target, &File) -> Result<()>,
+    ) -> Result<()> {
         let target = &self.target;
         let refused = |cause| target.refused(&cause);
         let mut draft = Draft::begin(target)?;
         draft.inherit(self.claim.file()).map_err(refused)?;
-        draft.fill(target, root, options)?;
+        fill(&mut draft, target, self.claim.file())?;
         if !self.claim.is_at(&target.real) && target.real.exists() {
             let problem = "another program replaced the file while this one was working on it";
             let error = Error::new(ErrorKind::Io, problem, "run the command again on the new file");
@@ -208,6 +241,15 @@ impl Draft {
             }
         }
         Err(target.busy())
+    }
+
+    /// Starts again with another file, since HDF5 may still hold one that it failed to close.
+    fn renew(&mut self, target: &Target, old: &File) -> Result<()> {
+        let refused = |cause| target.refused(&cause);
+        self.claim.file().set_len(0).and_then(|()| fs::remove_file(&self.path)).map_err(refused)?;
+        *self = Self::begin(target)?;
+        DRAFT.set(&self.path);
+        self.inherit(old).map_err(refused)
     }
 
     fn inherit(&self, old: &File) -> io::Result<()> {

@@ -1,7 +1,7 @@
 //! A node's array: in memory, or read only when asked for.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use crate::grid::Reals;
 use crate::{Error, Result};
@@ -187,7 +187,42 @@ enum Store {
     Deferred(Arc<dyn Fn() -> Result<Values> + Send + Sync>),
 }
 
+/// Tells whether an array is still the same one, without keeping a large one in memory.
+#[derive(Debug)]
+pub(super) enum Identity {
+    Small(Data),
+    InMemory(Weak<Values>),
+    Deferred(Weak<dyn Fn() -> Result<Values> + Send + Sync>),
+}
+
+impl Identity {
+    pub(super) fn is_of(&self, data: &Data) -> bool {
+        match (self, &data.store) {
+            // By their bits, which tell -0 from 0.
+            (Self::Small(was), Store::Memory(values)) => {
+                let has_same_bits =
+                    matches!(&was.store, Store::Memory(own) if own.as_bytes() == values.as_bytes());
+                has_same_bits && (was.data_type, &was.shape) == (data.data_type, &data.shape)
+            }
+            (Self::InMemory(was), Store::Memory(values)) => std::ptr::eq(was.as_ptr(), &**values),
+            (Self::Deferred(was), Store::Deferred(load)) => {
+                std::ptr::addr_eq(was.as_ptr(), &**load)
+            }
+            _ => false,
+        }
+    }
+}
+
 impl Data {
+    pub(super) fn identity(&self) -> Identity {
+        const SMALL_BYTES: u64 = 4096;
+        match &self.store {
+            Store::Memory(_) if self.byte_len() <= SMALL_BYTES => Identity::Small(self.clone()),
+            Store::Memory(values) => Identity::InMemory(Arc::downgrade(values)),
+            Store::Deferred(load) => Identity::Deferred(Arc::downgrade(load)),
+        }
+    }
+
     /// An array of the given shape, first index fastest. The shape must fit the values.
     pub fn new(shape: &[usize], values: Values) -> Result<Self> {
         let data = Self::shaped(shape, values);

@@ -2,13 +2,16 @@
 
 pub(crate) mod activity;
 mod adf;
+pub(crate) mod batch;
 mod commit;
 pub(crate) mod compare;
+mod copy;
 mod data;
 pub(crate) mod detach;
 pub(crate) mod element;
 mod file_lock;
 mod hdf;
+pub(crate) mod imprint;
 mod links;
 mod look_ahead;
 mod node;

@@ -11,7 +11,7 @@ use crate::convert::export::{self, ExportFormat, ExportOptions, Exported};
 /// Nothing is written outside the folder, and on an error nothing is left in it.
 pub fn export(case: &Case, folder: impl AsRef<Path>, options: &ExportOptions) -> Result<Exported> {
     match options.format {
-        ExportFormat::Adpac | ExportFormat::Plot3d => {
+        ExportFormat::Adpac | ExportFormat::Plot3d | ExportFormat::Su2 | ExportFormat::Gmsh => {
             export::export(&case.upgraded()?, folder.as_ref(), options)
         }
         _ => export::export(case, folder.as_ref(), options),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{FindingKind, Findings, Mend, set_command};
-use crate::case::nodes::free_name;
+use crate::case::nodes::{NAME_LENGTH, free_name};
 use crate::tree::Node;
 
 pub(super) fn inspect(base: &Node, findings: &mut Findings) {
@@ -22,7 +22,7 @@ pub(super) fn inspect(base: &Node, findings: &mut Findings) {
     for (name, count) in members.into_iter().filter(|family| is_missing(&family.0)) {
         let problem =
             format!("the base has no family {name:?}, which {count} of its boundaries name");
-        if name.len() <= 32 && name.is_ascii() && base.get(&name).is_none() {
+        if name.len() <= NAME_LENGTH && name.is_ascii() && base.get(&name).is_none() {
             let mend = Mend::Family { base: base.name.clone(), name };
             findings.add_mendable(kind, &path, problem, "add it", mend);
         } else {

@@ -1,5 +1,6 @@
 //! Looks for everything that is wrong with a case.
 
+mod elements;
 mod faces;
 mod families;
 mod schema;
@@ -98,6 +99,11 @@ impl Findings {
         });
     }
 
+    fn add_warning(&mut self, kind: FindingKind, path: &str, problem: String, cure: &str) {
+        self.add(kind, path, problem, cure);
+        self.0.last_mut().into_iter().for_each(|last| last.is_warning = true);
+    }
+
     fn add_mendable(
         &mut self,
         kind: FindingKind,
@@ -148,8 +154,12 @@ pub(crate) fn inspect(case: &Case, setup: &Setup) -> Findings {
             zones::inspect(zone, setup, steps.as_ref().map(Vec::len), &mut findings)
         });
         // A blade's surface is no flow grid, and needs no boundaries.
-        if !super::layout::is_ours(base) || super::layout::FLOW_BASES.contains(&base.name.as_str())
-        {
+        let is_flow = !super::layout::is_ours(base)
+            || super::layout::FLOW_BASES.contains(&base.name.as_str());
+        all.iter()
+            .filter(|zone| !zone.is_structured())
+            .for_each(|zone| elements::inspect(zone, is_flow, &mut findings));
+        if is_flow {
             faces::inspect(case.root(), &all, &mut findings);
         }
     }

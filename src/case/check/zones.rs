@@ -1,4 +1,4 @@
-//! Checks a zone's grids, solutions, levels, elements and pointers.
+//! Checks a zone's grids, solutions, levels and pointers.
 
 use super::{FindingKind, Findings};
 use crate::Result;
@@ -7,7 +7,6 @@ use crate::case::solved_at::SolvedAt;
 use crate::case::steps::Pointer;
 use crate::case::{Location, Solution, Zone, solution, state};
 use crate::grid::{Handedness, Reals, indices, offset, show_size};
-use crate::tree::Node;
 
 const REWRITE: &str = "write the file again with the program that made it";
 
@@ -42,13 +41,11 @@ pub(super) fn inspect(zone: &Zone, setup: &Setup, steps: Option<usize>, findings
             );
             continue;
         }
-        let inspected = match node.label.as_str() {
-            "FlowSolution_t" => Solution::read(*zone, node)
-                .and_then(|solution| inspect_solution(&solution, setup, findings)),
-            "Elements_t" => inspect_elements(zone, node, &path, findings),
-            _ => Ok(()),
-        };
-        findings.take(FindingKind::Structure, &path, inspected);
+        if node.label == "FlowSolution_t" {
+            let inspected =
+                Solution::read(*zone, node).and_then(|own| inspect_solution(&own, setup, findings));
+            findings.take(FindingKind::Structure, &path, inspected);
+        }
     }
     Pointer::ALL.into_iter().for_each(|pointer| inspect_pointer(zone, pointer, steps, findings));
 }
@@ -79,7 +76,7 @@ fn inspect_solution(solution: &Solution, setup: &Setup, findings: &mut Findings)
     if solution.location() == Location::Other || is_partial {
         return Ok(());
     }
-    let mut names = solution.field_names();
+    let mut names = solution.source_names();
     let has_flow = state::is_complete(solution);
     names.extend((has_flow && !names.contains(&"Pressure")).then_some("Pressure"));
     let (core, stored) = (solution.size(), solution.stored_size());
@@ -112,43 +109,6 @@ fn inspect_solution(solution: &Solution, setup: &Setup, findings: &mut Findings)
                 "solve again from an earlier step, with a lower CFL",
             );
         }
-    }
-    Ok(())
-}
-
-/// The corners of the standard's element types, by code; 0 for those that list their own.
-const CORNERS: [usize; 24] =
-    [0, 0, 1, 2, 3, 3, 6, 4, 8, 9, 4, 10, 5, 14, 6, 15, 18, 8, 20, 27, 0, 13, 0, 0];
-
-fn inspect_elements(zone: &Zone, node: &Node, path: &str, findings: &mut Findings) -> Result<()> {
-    let code = node.integers()?.first().and_then(|&code| usize::try_from(code).ok());
-    let corners = code.and_then(|code| CORNERS.get(code)).filter(|&&corners| corners > 0);
-    let (Some(&corners), Some(range), Some(list)) =
-        (corners, node.get("ElementRange"), node.get("ElementConnectivity"))
-    else {
-        return Ok(());
-    };
-    let (range, list) = (range.integers()?, list.integers()?);
-    let count = range
-        .last()
-        .zip(range.first())
-        .map_or(0, |(last, first)| i128::from(*last) - i128::from(*first) + 1);
-    if list.len() as i128 != count * corners as i128 {
-        let problem = format!(
-            "found {} vertex numbers, expected {corners} for each of {count} elements",
-            list.len()
-        );
-        findings.add(FindingKind::Structure, path, problem, REWRITE);
-    }
-    if let Some(stray) =
-        list.iter().find(|&&vertex| vertex < 1 || vertex as u64 > zone.size()[0] as u64)
-    {
-        findings.add(
-            FindingKind::Structure,
-            path,
-            format!("found vertex {stray}, expected 1 to {}", zone.size()[0]),
-            REWRITE,
-        );
     }
     Ok(())
 }

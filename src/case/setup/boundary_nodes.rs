@@ -14,7 +14,7 @@ pub(super) const GAIN: &str = "SteeringGain";
 pub(super) const NON_REFLECTING: &str = "NonReflecting";
 pub(super) const OPEN_SHARE: &str = "OpenAreaRatio";
 pub(super) const BLEED: &str = "BleedMassFlux";
-pub(super) const KILLED: &str = "KilledCells";
+pub(crate) const KILLED: &str = "KilledCells";
 /// The descriptor of a data set that leaves none of its family's values in force.
 pub(super) const OVERRIDES: &str = "OverridesFamily";
 
@@ -37,7 +37,7 @@ impl Condition {
 }
 
 /// The nodes that put a data set's values on the faces of a boundary.
-fn on_faces(range: Range, dimension: usize) -> [Node; 2] {
+pub(crate) fn on_faces(range: Range, dimension: usize) -> [Node; 2] {
     let normal = range.size().into_iter().position(|points| points == 1).unwrap_or(0);
     let location = if dimension < 3 {
         "EdgeCenter"

@@ -155,7 +155,7 @@ impl Spread {
     }
 
     /// Whether it has one value, or one for each vertex or face of this range.
-    pub(super) fn fits(&self, range: Range) -> bool {
+    pub(crate) fn fits(&self, range: Range) -> bool {
         [[1; 3], range.size(), face_counts(range)]
             .iter()
             .any(|size| size.iter().product::<usize>() == self.0.len())
@@ -189,7 +189,7 @@ impl Spread {
     }
 
     /// From the order of a range that may run backwards.
-    pub(super) fn ascending(&self, range: Range, listed: Range) -> Self {
+    pub(crate) fn ascending(&self, range: Range, listed: Range) -> Self {
         let size = if self.is_at_vertices(range) { range.size() } else { face_counts(range) };
         let source = |at: [usize; 3]| {
             std::array::from_fn(|d| {

@@ -146,7 +146,7 @@ pub(super) fn to_node(axis: &MachineAxis, rate: f64, metres: f64, writer: &Write
 }
 
 /// The type of average that an interface takes, if any.
-pub(super) fn averaging(interface: &Node) -> Option<String> {
+pub(crate) fn averaging(interface: &Node) -> Option<String> {
     let properties = interface.labelled("GridConnectivityProperty_t");
     let mut averages = properties.flat_map(|own| own.labelled("AverageInterface_t"));
     averages.find_map(|own| own.labelled("AverageInterfaceType_t").next()?.text().ok())

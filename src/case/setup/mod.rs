@@ -17,21 +17,24 @@ mod numerics;
 mod read;
 mod reader;
 mod reference;
+mod regridded;
 mod stream;
+pub(crate) mod unsolved;
 pub(crate) mod water;
 mod write;
 mod writer;
 
 use std::collections::BTreeSet;
 
-pub(crate) use boundary_nodes::put_condition;
+pub(crate) use boundary_nodes::{KILLED, on_faces, put_condition};
 pub(crate) use condition::{
     Condition, Direction, Heat, Inflow, Porosity, Spread, Steering, WallMotion,
 };
 pub(crate) use equations::{Model, has_liquid};
-pub(crate) use frames::{rate_alone, rows_of};
+pub(crate) use frames::{averaging, rate_alone, rows_of};
 pub(crate) use gas::{Gas, Viscosity};
 pub(crate) use numerics::{Numeric, Numerics};
+pub(crate) use regridded::renumber_blocks;
 pub(crate) use stream::Stream;
 pub(crate) use write::annotate_all;
 pub(crate) use writer::Writer;
@@ -192,7 +195,7 @@ pub(crate) enum Topic {
 }
 
 impl Objection {
-    fn is_of_gas(&self) -> bool {
+    pub(crate) fn is_of_gas(&self) -> bool {
         self.cure.contains("gas=")
             || ["/GasModel/", "/ViscosityModel/", "/ThermalConductivityModel/"]
                 .iter()

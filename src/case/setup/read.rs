@@ -65,7 +65,18 @@ pub(super) fn assumed_under(parent: Option<&Node>) -> Result<Vec<Fact>> {
 impl Setup {
     /// The set-up of a case in layout 2, or of another program's file.
     pub(crate) fn read(root: &Node) -> Result<Self> {
-        let (bases, zones) = (layout::flow_bases(root), zone::flow_zones(root)?);
+        Self::of_zones(root, layout::flow_bases(root), zone::flow_zones(root)?)
+    }
+
+    /// The set-up of any base, which has its unstructured zones too, in the order of all their names.
+    pub(crate) fn of_base(root: &Node, base: &Node) -> Result<Self> {
+        if layout::is_ours(base) {
+            return Self::read(root);
+        }
+        Self::of_zones(root, vec![base], zone::all_zones(base)?)
+    }
+
+    fn of_zones<'a>(root: &Node, bases: Vec<&'a Node>, zones: Vec<Zone<'a>>) -> Result<Self> {
         let Some(&first) = bases.first() else { return Ok(Self::default()) };
         let (base, kept, is_ours) = (Scope(vec![first]), first.get(SETUP), layout::is_ours(first));
         let (unscaled, assumed_metres) = match is_ours {
@@ -125,6 +136,7 @@ impl Setup {
         for base in &bases {
             note_the_rest(&mut reader, root, base, first);
         }
+        super::unsolved::read(&mut reader, &base);
         assumed.extend(assumed_under(kept)?);
         assumed.extend((stated_metres.is_none() && kept.is_none()).then_some(Fact::Length));
         assumed.extend(

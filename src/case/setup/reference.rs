@@ -207,7 +207,8 @@ fn first_pressure(zone: &Zone) -> Option<f64> {
     let flow = solution::nodes_of(zone.node).next()?;
     let is_meant =
         |array: &&Node| ["Pressure", "EnergyStagnationDensity"].contains(&array.name.as_str());
-    let array = solution::arrays_of(flow).find(is_meant)?;
+    let array =
+        solution::arrays_of(flow).filter(|own| !solution::is_derived(own)).find(is_meant)?;
     if units::conversion(&[zone.base, zone.node, flow, array]).ok()?.is_some() {
         return None;
     }

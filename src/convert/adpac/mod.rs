@@ -125,6 +125,26 @@ pub(crate) fn fit_to_grid(root: &mut Node, blocks: usize, name: &str) -> Result<
     Ok(())
 }
 
+/// Gives each new block the keywords of the old one that it stems from. The set-up gives the rest again.
+pub(crate) fn renumber_blocks(root: &mut Node, sources: &[usize]) -> Result<()> {
+    let (old, mut input) = (carried(root)?, without(root, |_, block| block.is_some())?);
+    let mut by_block: std::collections::HashMap<usize, Vec<(&str, &str)>> = Default::default();
+    for (key, block, value) in
+        old.entries().filter(|own| !["BFFILE", "RPM", "ADVR", "NBLD"].contains(&own.0))
+    {
+        block.into_iter().for_each(|block| by_block.entry(block).or_default().push((key, value)));
+    }
+    for (number, source) in (1..).zip(sources) {
+        let mut own = by_block.get(&(source + 1)).into_iter().flatten();
+        own.try_for_each(|(key, value)| input.set(&format!("{key}({number})"), value))?;
+    }
+    layout::flow_bases_mut(root)
+        .into_iter()
+        .for_each(|base| base.children.retain(|own| own.name != INPUT));
+    store(root, &input);
+    Ok(())
+}
+
 /// A warning about the reference values that a restart needs and the input lacks.
 pub(super) fn assumed(input: &Input) -> Option<String> {
     let lacking = ["DIAM", "PREF", "TREF"].into_iter().filter(|key| input.number(key).is_none());

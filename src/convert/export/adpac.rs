@@ -217,11 +217,11 @@ impl Exporter<'_> {
     }
 
     fn write_plot(&self, folder: &mut Folder, ending: &str, solutions: &[Solution]) -> Result<()> {
-        let is_q = solutions[0].field_names().len() >= 4;
+        let is_q = solutions[0].source_names().len() >= 4;
         let file = self.file(ending, if is_q { Kind::Q } else { Kind::Function });
         file.write_at_vertices(folder, solutions, self.setup, false, |solution| match is_q {
             true => fields::names(Kind::Q, Some(ending), 5, false),
-            false => solution.field_names().into_iter().map(str::to_owned).collect(),
+            false => solution.source_names().into_iter().map(str::to_owned).collect(),
         })
     }
 

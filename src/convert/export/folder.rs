@@ -115,6 +115,52 @@ impl<'a> Folder<'a> {
         self.write(Path::new(name), None, |out| put(out, text.as_bytes())).map(drop)
     }
 
+    /// For a writer that makes many small writes.
+    pub(super) fn write_with(
+        &mut self,
+        name: &str,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let buffered = |out: &mut dyn Write| {
+            let mut out = BufWriter::with_capacity(1 << 16, out);
+            fill(&mut out)
+                .and_then(|()| out.flush())
+                .map_err(|cause| Error::io("write it", Path::new(name), &cause))
+        };
+        self.write(Path::new(name), None, buffered).map(drop)
+    }
+
+    /// Writes a tree as a CGNS file, unless that would replace its `source`.
+    pub(super) fn write_case(
+        &mut self,
+        name: &str,
+        source: &Path,
+        root: &crate::tree::Node,
+    ) -> Result<()> {
+        if crate::convert::solid::is_same_file(&self.path.join(name), source) {
+            return Err(Error::usage(
+                "the copy would replace the case",
+                "export to another folder",
+            ));
+        }
+        self.claim(Path::new(name))?;
+        let staged = self.staged(self.files.len());
+        crate::tree::write(
+            &staged,
+            root,
+            &crate::tree::WriteOptions {
+                progress: self.options.progress.clone(),
+                ..Default::default()
+            },
+        )?;
+        let size = staged
+            .metadata()
+            .map_err(|cause| Error::io("write it", &self.path.join(name), &cause))?
+            .len();
+        self.files.push(ExportedFile { path: name.into(), size });
+        Ok(())
+    }
+
     pub(super) fn add_folder(&mut self, relative: &Path) -> Result<()> {
         self.claim(relative)?;
         self.folders.push(relative.to_owned());

@@ -4,13 +4,14 @@ mod adpac;
 mod arrays;
 mod calculix;
 mod folder;
+mod merged;
 mod original;
 mod plot3d;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-pub(crate) use original::rehearse;
+pub(crate) use original::{keep_bytes, rehearse};
 
 use self::folder::Folder;
 use super::import::file_stem;
@@ -35,6 +36,12 @@ pub enum ExportFormat {
     Blade,
     /// The structural model that was solved last, as a deck for CalculiX in SI units.
     Calculix,
+    /// The newest grid as one unstructured mesh with named markers, for SU2.
+    Su2,
+    /// The same for Gmsh.
+    Gmsh,
+    /// A copy of the case in HDF5, with all that it links to.
+    Cgns,
 }
 
 /// How to export. Start from `ExportOptions::default()`.
@@ -47,6 +54,8 @@ pub struct ExportOptions {
     pub dialect: Hints,
     /// Write a flow's numbers to a PLOT3D file as the case holds them, not over the free stream's.
     pub stored_values: bool,
+    /// Stamp the copy of [`ExportFormat::Cgns`] as version 3.4, if its content allows that.
+    pub restamp: bool,
     /// Replace files that exist with other content.
     pub force: bool,
     /// Follows the writing.
@@ -83,6 +92,12 @@ pub(crate) fn export(case: &Case, folder: &Path, options: &ExportOptions) -> Res
             "add --format plot3d, or leave out the dialect's flags",
         ));
     }
+    if options.restamp && options.format != ExportFormat::Cgns {
+        return Err(Error::usage(
+            "only a CGNS file has a stamp",
+            "add --format cgns, or leave out --restamp",
+        ));
+    }
     let (mut folder, mut warnings) = (Folder::new(folder, options)?, vec![]);
     fill(case, options, &mut folder, &mut warnings).map_err(|error| case.blame(error))?;
     Ok(Exported { files: folder.finish()?, warnings })
@@ -112,6 +127,33 @@ fn fill(
             )),
             zones => plot3d::write(zones, &Setup::read(root)?, &stem()?, options, folder, warnings),
         },
+        ExportFormat::Su2 | ExportFormat::Gmsh => {
+            let rows: Vec<usize> = Setup::read(root)?.zones.iter().map(|zone| zone.row).collect();
+            let (mesh, is_su2) = (
+                merged::mesh(&case.structured_grid()?, &rows, warnings)?,
+                options.format == ExportFormat::Su2,
+            );
+            folder.write_with(
+                &format!("{}.{}", stem()?, if is_su2 { "su2" } else { "msh" }),
+                |out| {
+                    if is_su2 { mesh.write_su2(out) } else { mesh.write_gmsh(out) }
+                },
+            )
+        }
+        ExportFormat::Cgns => {
+            let mut root = root.clone();
+            super::import::copy_in(&mut root, false, &mut Default::default());
+            warnings
+                .extend(options.restamp.then(|| super::restamp::restamp(&mut root)).transpose()?);
+            folder.write_case(
+                &format!(
+                    "{}.cgns",
+                    file_stem(&case.path().file_stem().unwrap_or_default().to_string_lossy())
+                ),
+                case.path(),
+                &root,
+            )
+        }
         ExportFormat::Calculix => folder.write_text("case.inp", &calculix::deck(root)?),
         ExportFormat::Blade => match &blade::export(root)?[..] {
             [] => Err(Error::invalid(

@@ -1,10 +1,11 @@
 //! The imported files, as they were.
 
-use std::io::Write;
+use std::io::{BufWriter, Write};
+use std::os::unix::fs::FileExt;
 
 use super::folder::{Folder, put};
 use crate::case::archive::{self, Entry, FOLDER};
-use crate::case::{Zone, damaged, zone};
+use crate::case::{Case, Zone, damaged, zone};
 use crate::convert::fields::{self, Recipe};
 use crate::formats::plot3d::{self, Kind};
 use crate::tree::Node;
@@ -49,10 +50,46 @@ pub(crate) fn rehearse(entry: &Entry, zones: &[Zone]) -> Result<()> {
     verify(entry, &fields::show_hash(hasher.digest128()), numbers)
 }
 
+/// Makes the archive of `root` keep the bytes of the files that `case` gives back from its arrays,
+/// which are about to change.
+pub(crate) fn keep_bytes(root: &mut Node, case: &Case) -> Result<()> {
+    let (zones, failed) =
+        (case.zones()?, |cause| Error::io("write beside it", case.path(), &cause));
+    let folder =
+        case.path().parent().filter(|own| !own.as_os_str().is_empty()).unwrap_or(".".as_ref());
+    for entry in
+        archive::entries(case.root())?.iter().filter(|own| own.node.get("Recipe").is_some())
+    {
+        rehearse(entry, &zones)?;
+        let mut out = BufWriter::new(tempfile::tempfile_in(folder).map_err(failed)?);
+        restore(entry, &zones, &mut out)?;
+        let file = out.into_inner().map_err(|cause| failed(cause.into_error()))?;
+        let parts = archive::parts_of(file.metadata().map_err(failed)?.len(), {
+            let path = case.path().to_owned();
+            move |bytes, start| {
+                file.read_exact_at(bytes, start)
+                    .map_err(|cause| Error::io("read it", &path, &cause))
+            }
+        });
+        let Some(node) = root.get_mut(&entry.path()) else { continue };
+        node.children.retain(|own| !["Recipe", "Tail"].contains(&own.name.as_str()));
+        // Text that was kept as numbers has other bytes than the imported file.
+        if let Some(numbers) = node.get_mut("NumbersChecksum") {
+            let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+            parts
+                .iter()
+                .try_for_each(|part| part.read().map(|own| hasher.update(own.as_bytes())))?;
+            *numbers = numbers.clone().with_text(&fields::show_hash(hasher.digest128()));
+        }
+        node.put(archive::bytes_node(parts));
+    }
+    Ok(())
+}
+
 /// Compares a restored file with the checksums that were taken on import.
 fn verify(entry: &Entry, checksum: &str, numbers: Option<String>) -> Result<()> {
     let (found, expected) = match entry.numbers_checksum()? {
-        Some(expected) => (numbers.unwrap_or_default(), expected),
+        Some(expected) => (numbers.unwrap_or(checksum.to_owned()), expected),
         None => (checksum.to_owned(), entry.file.checksum.clone()),
     };
     if found == expected {

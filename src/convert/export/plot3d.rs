@@ -50,6 +50,21 @@ pub(super) fn write(
         )
         .write_grid(folder, grid)?;
     }
+    let axes = |zone: &Zone| {
+        if dialect.two_dimensional {
+            Ok(crate::case::zone::IndexAxes::of(zone.size))
+        } else {
+            zone.axes()
+        }
+    };
+    let map = crate::convert::neutral_map::from_nodes(
+        zones,
+        &zones.iter().map(axes).collect::<Result<Vec<_>>>()?,
+        warnings,
+    )?;
+    if !map.entries.is_empty() {
+        folder.write_text(&format!("{stem}.nmf"), &crate::formats::nmf::write(&map))?;
+    }
     for name in super::names_of(zones, "FlowSolution_t") {
         let plain =
             |solution: &Solution| solution.level == [1; 3] && solution.location != Location::Other;
@@ -93,7 +108,7 @@ pub(super) fn write(
                     || *name == "Pressure")
         };
         let further = |solution: &Solution| -> Vec<String> {
-            solution.field_names().into_iter().filter(is_further).map(str::to_owned).collect()
+            solution.source_names().into_iter().filter(is_further).map(str::to_owned).collect()
         };
         if solutions.iter().all(|solution| !further(solution).is_empty()) {
             file(name, ".f", Kind::Function, dialect)

@@ -11,14 +11,14 @@ use super::source::Source;
 use super::timeline::{self, Named};
 use super::{ImportOptions, ImportedFile, fit, grids, numbered, store};
 use crate::case::nodes::{descriptor, free_name};
-use crate::case::setup::{Setup, Writer, ZoneSetup, annotate_all};
+use crate::case::setup::{Setup, ZoneSetup, annotate_all, unsolved};
 use crate::case::voice::{Notice, Voice};
 use crate::case::zone::{self, GRID};
 use crate::case::{archive, layout, motion, steps};
 use crate::convert::blade::{self, BladeSource};
 use crate::convert::blocks::Blocks;
 use crate::convert::fields::Recipe;
-use crate::convert::{adpac, history, neutral_map, records, settings, solid};
+use crate::convert::{adpac, cfl3d, glennht, history, records, settings, solid};
 use crate::formats::input::Input;
 use crate::formats::plot3d::Kind;
 use crate::formats::{boundata, nmf};
@@ -133,9 +133,20 @@ impl<'a> Builder<'a> {
             .map(|name| ZoneSetup { name: name.clone(), ..ZoneSetup::default() });
         let mut setup = Setup { zones: named.collect(), ..Setup::default() };
         adpac::adopt(&mut setup, &input, given.is_some(), blocks.physical == 3);
+        let boundary_file = self.boundary_file();
+        let deck = boundary_file
+            .and_then(|at| self.items[at].content.deck())
+            .filter(|_| !blocks.sizes.is_empty());
+        if let Some(deck) = deck {
+            cfl3d::adopt(&mut setup, deck);
+            let keys: Vec<&str> = input.entries().map(|entry| entry.0).collect();
+            adpac::absorb(&mut setup, None, &input, &keys, true);
+        }
         let (mut zones, steps) = self.zones(&blocks, &input, &setup)?;
         let mut shared = vec![];
-        self.add_boundaries(&blocks, &setup, &mut zones, &mut shared)?;
+        boundary_file
+            .into_iter()
+            .try_for_each(|at| self.add_boundaries(at, &blocks, &setup, &mut zones, &mut shared))?;
         self.add_texts(&mut shared);
         let has_input = input.entries().next().is_some();
         if zones.is_empty() && shared.is_empty() && !has_input {
@@ -148,13 +159,17 @@ impl<'a> Builder<'a> {
             self.warnings.extend(adpac::assumed(&input));
         }
         let is_mesh = self.group.grids.iter().any(|&at| self.items[at].name.is("mesh"));
-        if has_input || used("restart") || used("boundata") || is_mesh {
+        if has_input || used("restart") || used("boundata") || is_mesh || deck.is_some() {
             setup.write_anew(root)?;
             adpac::store(root, &input);
             adpac::name_other_model(root, &input);
         } else {
             annotate_all(root, &setup.scale());
         }
+        boundary_file
+            .filter(|_| !blocks.sizes.is_empty())
+            .into_iter()
+            .for_each(|at| self.note_unsolved(root, at));
         layout::flow_bases_mut(root).into_iter().try_for_each(|base| steps::write(base, 0, &steps))
     }
 
@@ -301,58 +316,94 @@ impl<'a> Builder<'a> {
         Ok(named)
     }
 
+    /// The file that gives the boundaries. Others of its kind are only archived.
+    fn boundary_file(&mut self) -> Option<usize> {
+        let ranked = self
+            .group
+            .members
+            .iter()
+            .filter_map(|&at| Some((self.items[at].content.precedence()?, at)));
+        let ranked: Vec<_> = ranked.collect();
+        let chosen = ranked.iter().min_by_key(|own| own.0)?.1;
+        let (used, role) = (self.items[chosen].found.relative.display(), self.items[chosen].role());
+        for (_, other) in ranked.into_iter().filter(|own| own.1 != chosen) {
+            let (taken, cure) = match &self.items[other] {
+                own if own.role() != role => ("boundaries", ""),
+                own => (
+                    role,
+                    if own.content.deck().is_some() {
+                        "; import it with only the grid to solve it"
+                    } else {
+                        ""
+                    },
+                ),
+            };
+            self.warn(
+                other,
+                [format!(
+                    "it is only archived, because the case takes its {taken} from {used}{cure}"
+                )],
+            );
+        }
+        Some(chosen)
+    }
+
     fn add_boundaries(
         &mut self,
+        at: usize,
         blocks: &Blocks,
         setup: &Setup,
         zones: &mut [Node],
         shared: &mut Vec<Node>,
     ) -> Result<()> {
-        let list = self
-            .sole(|content| if let Content::Boundata(list) = content { Some(list) } else { None });
-        let map =
-            self.sole(|content| if let Content::Map(map) = content { Some(map) } else { None });
-        let mut warnings = vec![];
-        let (at, added) = match (list, map) {
-            (Some((at, list)), _) if zones.is_empty() => {
+        let (item, mut warnings) = (&self.items[at], vec![]);
+        let became = match &item.content {
+            Content::Boundata(list) if zones.is_empty() => {
                 shared.push(descriptor(records::UNPLACED, &boundata::write(list)));
-                (at, Ok(format!("{} boundary records, as text: there is no mesh", list.len())))
+                format!("{} boundary records, as text: there is no mesh", list.len())
             }
-            (None, Some((at, map))) if zones.is_empty() => {
+            Content::Map(map) if zones.is_empty() => {
                 shared.push(descriptor("neutral_map", &nmf::write(map)));
-                (at, Ok(format!("{} map entries, as text: there is no grid", map.entries.len())))
+                format!("{} map entries, as text: there is no grid", map.entries.len())
             }
-            (Some((at, list)), _) => (
-                at,
-                records::to_nodes(
-                    &(1..)
-                        .zip(list)
-                        .map(|(number, record)| (number, record, None))
-                        .collect::<Vec<_>>(),
-                    blocks,
-                    setup,
-                    &Writer::own(setup),
-                    &mut warnings,
-                )
-                .map(|made| made.attach(zones, shared)),
-            ),
-            (None, Some((at, map))) => (
-                at,
-                neutral_map::to_nodes(map, blocks, &mut warnings)
-                    .map(|made| made.attach(zones, shared)),
-            ),
-            (None, None) => return Ok(()),
+            _ if zones.is_empty() => {
+                self.warn(
+                    at,
+                    ["it is only archived, because no grid has its sizes; import it with its grid"
+                        .into()],
+                );
+                return Ok(());
+            }
+            content => {
+                let made = content
+                    .patches(blocks, setup, &mut warnings)
+                    .map_err(|error| error.in_file(&item.found.path))?;
+                let of_deck = if content.deck().is_some() { "free stream, model, " } else { "" };
+                format!("{of_deck}{}", made.attach(zones, shared))
+            }
         };
-        self.became.insert(at, added.map_err(|error| error.in_file(&self.items[at].found.path))?);
+        self.became.insert(at, became);
         self.warn(at, warnings);
-        if let (Some(_), Some((map, _))) = (list, map) {
-            self.warn(
-                map,
-                ["it is only archived, because the case takes its boundaries from the boundata"
-                    .into()],
-            );
-        }
         Ok(())
+    }
+
+    /// Keeps what the boundaries' file asks for and the solver lacks, for `solve` to refuse.
+    fn note_unsolved(&mut self, root: &mut Node, at: usize) {
+        let (refusals, remarks) = match &self.items[at].content {
+            Content::Deck(deck) => {
+                cfl3d::other_model(deck)
+                    .iter()
+                    .for_each(|name| Setup::name_other_model(root, name));
+                (cfl3d::refusals(deck), cfl3d::remarks(deck))
+            }
+            Content::Connectivity(file) => (glennht::refusals(file), vec![]),
+            _ => return,
+        };
+        unsolved::note(root, &refusals, &remarks);
+        self.warn(
+            at,
+            refusals.into_iter().map(|own| format!("the solver lacks {}", own.1)).chain(remarks),
+        );
     }
 
     fn add_texts(&mut self, shared: &mut Vec<Node>) {

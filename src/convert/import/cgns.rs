@@ -82,6 +82,11 @@ pub(super) fn convert(
             file.path.display()
         ));
     }
+    let stamped = options
+        .restamp
+        .then(|| crate::convert::restamp::restamp(&mut root))
+        .transpose()
+        .map_err(|error| error.in_file(&file.path))?;
     // Nodes that break the standard are kept too, for `check` to report.
     let summary = Summary::of_grid(&root).unwrap_or_default();
     tree::write(&path, &root, write)?;
@@ -89,7 +94,11 @@ pub(super) fn convert(
         path: file.relative.clone(),
         role: ImportedFile::CONVERTED.into(),
         dialect: Some(if tree::is_adf(&file.path) { "ADF" } else { "HDF5" }.into()),
-        became: "converted with every node kept".into(),
+        became: ["converted with every node kept".into()]
+            .into_iter()
+            .chain(stamped)
+            .collect::<Vec<String>>()
+            .join("; "),
         exact: false,
     };
     Ok(ImportedCase { path, files: vec![converted], warnings, summary })
@@ -97,7 +106,7 @@ pub(super) fn convert(
 
 /// Turns links to other files into plain nodes. Below one, even a link within its own file would
 /// point into the wrong file.
-fn copy_in(node: &mut Node, is_copied: bool, files: &mut BTreeSet<String>) {
+pub(in crate::convert) fn copy_in(node: &mut Node, is_copied: bool, files: &mut BTreeSet<String>) {
     if !is_copied && node.link.as_ref().is_some_and(|link| link.file.is_empty()) {
         return;
     }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::source::{Batch, Source};
+use super::source::Source;
 use crate::Result;
 use crate::case::boundary::attach;
 use crate::case::zone::{self, GRID, IndexAxes};
 use crate::grid::indices;
+use crate::tree::batch::Batch;
 use crate::tree::{Data, DataType, Node, Values};
 
 /// Adds a file's coordinates and blanking to its zones, under the name `grid`.

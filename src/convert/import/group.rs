@@ -8,7 +8,7 @@ use super::fit::fit;
 use super::names::{file_stem, natural_key};
 use super::numbered::{self, NumberedGrids, Part};
 use super::recognize::{Content, Item};
-use crate::convert::{neutral_map, records};
+
 use crate::formats::plot3d::Kind;
 use crate::{Error, Result};
 
@@ -122,7 +122,8 @@ fn numbered_sets(items: &[Item], is_chosen: bool) -> Vec<Vec<usize>> {
     let settings: HashSet<_> = items
         .iter()
         .filter(is_setting)
-        .map(|item| (item.found.folder(), &item.name.stem))
+        .map(|item| (item.found.folder(), item.name.stem.clone()))
+        .chain(items.iter().filter_map(|item| Some((item.found.folder(), item.named_grid()?))))
         .collect();
     let (mut sets, mut series) = (vec![], HashMap::new());
     for (at, item) in items.iter().enumerate().filter(|(_, item)| item.kind() == Some(Kind::Grid)) {
@@ -130,7 +131,7 @@ fn numbered_sets(items: &[Item], is_chosen: bool) -> Vec<Vec<usize>> {
         let alone = |pattern: &str| {
             !is_chosen
                 && !pattern.starts_with(&item.name.stem)
-                && settings.contains(&(item.found.folder(), &item.name.stem))
+                && settings.contains(&(item.found.folder(), item.name.stem.clone()))
         };
         let place = match &item.name.series {
             Some((pattern, _)) if !alone(pattern) => {
@@ -201,12 +202,7 @@ fn groups_of_grids(items: &mut [Item], chosen: Option<NumberedGrids>) -> Result<
 
 /// Confirms that boundaries lie on the grid of the case that they are given to.
 fn verify(item: &Item, group: &Group) -> Result<()> {
-    match &item.content {
-        _ if group.grids.is_empty() => Ok(()),
-        Content::Boundata(list) => records::verify(list, &group.sizes),
-        Content::Map(map) => neutral_map::verify(map, &group.sizes),
-        _ => Ok(()),
-    }
+    if group.grids.is_empty() { Ok(()) } else { item.content.verify(&group.sizes) }
 }
 
 /// The closest of the eligible cases, if there is any.
@@ -237,9 +233,9 @@ fn owners(item: &Item, groups: &[Group], items: &[Item]) -> Result<Vec<usize>> {
     };
     Ok(match &item.content {
         Content::Arrays(_) => solution_owner(item, groups, items)?,
-        Content::Boundata(list) => {
+        Content::Boundata(_) => {
             let fits = |group: &Group| {
-                !group.sizes.is_empty() && records::verify(list, &group.sizes).is_ok()
+                !group.sizes.is_empty() && item.content.verify(&group.sizes).is_ok()
             };
             first(&[
                 &|group| group.has_stem_of(item) && beside(group),
@@ -250,8 +246,18 @@ fn owners(item: &Item, groups: &[Group], items: &[Item]) -> Result<Vec<usize>> {
                 &|group| is_run_of(group) && fits(group),
             ])
         }
-        Content::Map(map) => {
-            let fits = |group: &Group| neutral_map::verify(map, &group.sizes).is_ok();
+        Content::Deck(_) | Content::Connectivity(_) => {
+            let fits = |group: &Group| {
+                !group.sizes.is_empty() && item.content.verify(&group.sizes).is_ok()
+            };
+            let stem = item.named_grid().unwrap_or(item.name.stem.clone());
+            let own = |group: &Group| beside(group) && group.stem.eq_ignore_ascii_case(&stem);
+            first(&[&|group| own(group) && fits(group), &fits, &own, &|group| {
+                beside(group) && group.grids.is_empty()
+            }])
+        }
+        Content::Map(_) => {
+            let fits = |group: &Group| item.content.verify(&group.sizes).is_ok();
             // A map serves both the two- and the three-dimensional form of its grid.
             let twins = |&at: &usize| {
                 fits(&groups[at]) && groups[at].has_stem_of(item) && beside(&groups[at])

@@ -1,6 +1,7 @@
 //! Legacy files to case files.
 
 mod assemble;
+mod boundaries;
 mod cgns;
 mod fit;
 mod grids;
@@ -19,6 +20,7 @@ mod timeline;
 
 use std::path::{Path, PathBuf};
 
+pub(super) use cgns::copy_in;
 pub(crate) use names::{adpac_kind, file_stem};
 pub use numbered::NumberedGrids;
 pub(super) use solutions::is_cartesian;
@@ -50,6 +52,8 @@ pub struct ImportOptions {
     pub archive_unreadable: bool,
     /// What numbered grid files stand for. Without it, their coordinates and names decide.
     pub numbered_grids: Option<NumberedGrids>,
+    /// Stamp a converted CGNS file as version 3.4, if its content allows that.
+    pub restamp: bool,
     /// What is known of the PLOT3D files' dialect.
     pub hints: Hints,
     /// How CGNS files are opened to be converted.

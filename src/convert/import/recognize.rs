@@ -10,7 +10,7 @@ use super::scan::Found;
 use crate::convert::blade::{self, BladeKind, BladeSource};
 use crate::convert::solid::SolidKind;
 use crate::formats::plot3d::{Hints, Kind, Reader};
-use crate::formats::{boundata, converge, input, nmf, text};
+use crate::formats::{boundata, cfl3d, converge, glennht, input, nmf, text};
 use crate::{Error, ErrorKind, Result};
 
 const HEAD: u64 = 64 << 10;
@@ -23,6 +23,8 @@ pub(super) enum Content {
     Boundata(Vec<boundata::Record>),
     Converge(converge::History),
     Map(nmf::Map),
+    Deck(cfl3d::Deck),
+    Connectivity(glennht::Connectivity),
     /// A text that the flow base holds under this name.
     Note(&'static str, String),
     Blade(BladeKind, String),
@@ -78,6 +80,8 @@ impl Item {
             Content::Boundata(_) => "boundata",
             Content::Converge(_) => "converge",
             Content::Map(_) => "neutral_map",
+            Content::Deck(_) => "cfl3d_input",
+            Content::Connectivity(_) => "glennht_connectivity",
             Content::Note(name, _) => name,
             Content::Blade(kind, _) => kind.role(),
             Content::Solid(kind) => kind.role(),
@@ -121,6 +125,8 @@ enum TextKind {
     Boundata,
     Converge,
     Map,
+    Deck,
+    Connectivity,
     Note(&'static str),
     Blade(BladeKind),
 }
@@ -132,6 +138,7 @@ fn kind_by_name(found: &Found, name: &Name) -> Option<TextKind> {
         Some("converge") => Some(TextKind::Converge),
         Some("output") => Some(TextKind::Note("output")),
         _ if name.extension == "nmf" => Some(TextKind::Map),
+        _ if ["ght_conn", "p3d_conn"].contains(&&*name.extension) => Some(TextKind::Connectivity),
         _ if found.name().eq_ignore_ascii_case("parameter.inc") => {
             Some(TextKind::Note("parameter.inc"))
         }
@@ -141,6 +148,8 @@ fn kind_by_name(found: &Found, name: &Name) -> Option<TextKind> {
 
 fn kinds_by_content(head: &str) -> Vec<TextKind> {
     let kinds = [
+        cfl3d::sniff(head).then_some(TextKind::Deck),
+        glennht::sniff(head).then_some(TextKind::Connectivity),
         boundata::sniff(head).then_some(TextKind::Boundata),
         nmf::sniff(head).then_some(TextKind::Map),
         BladeKind::by_content(head).map(TextKind::Blade),
@@ -159,12 +168,14 @@ fn read(found: &Found, name: &Name, hints: Hints, warnings: &mut Vec<String>) ->
         Ok(text::decode(&bytes))
     };
     let named = kind_by_name(found, name);
+    let sniffed = text_of(HEAD)?.map(|head| kinds_by_content(&head)).unwrap_or_default();
+    // CFL3D's decks and Abaqus's share the ending .inp.
+    let named = named.or(sniffed.first().copied().filter(|kind| *kind == TextKind::Deck));
     if named.is_none()
         && let Some(kind) = super::structure::kind_of(&found.path)?
     {
         return Ok(Content::Solid(kind));
     }
-    let sniffed = text_of(HEAD)?.map(|head| kinds_by_content(&head)).unwrap_or_default();
     let confirmed =
         named.filter(|kind| matches!(kind, TextKind::Note(_)) || sniffed.contains(kind));
     let Some(kind) = confirmed.or(sniffed.first().copied()).or(named) else {
@@ -211,6 +222,8 @@ fn read_text(
         TextKind::Boundata => Content::Boundata(boundata::read(&text, warnings)?),
         TextKind::Converge => Content::Converge(converge::read(&text, warnings)?),
         TextKind::Map => Content::Map(nmf::read(&text, warnings)?),
+        TextKind::Deck => Content::Deck(cfl3d::read(&text)?),
+        TextKind::Connectivity => Content::Connectivity(glennht::read(&text)?),
         TextKind::Note(name) => Content::Note(name, text),
         TextKind::Blade(kind) => {
             // Read once on its own, so that a damaged file is known before it joins a case.

@@ -63,6 +63,6 @@ fn owner(item: &Item, inputs: &[usize], items: &[Item]) -> Option<usize> {
 
 /// Whether a file describes the geometry for a run that has no such file of its own.
 fn serves(item: &Item, input: &Item) -> bool {
-    matches!(item.content, Content::Boundata(_) | Content::Map(_) | Content::Blade(..))
+    (item.content.precedence().is_some() || matches!(item.content, Content::Blade(..)))
         && input.found.folder().starts_with(item.found.folder())
 }

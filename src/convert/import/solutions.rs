@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::fit::{Fit, is_cell_centred};
 use super::recognize::Item;
-use super::source::{Batch, Source};
+use super::source::Source;
 use crate::Result;
 use crate::case::nodes::{array, word};
 use crate::case::setup::Setup;
@@ -15,6 +15,7 @@ use crate::convert::fields::{self, CYLINDRICAL, Recipe};
 use crate::formats::input::Input;
 use crate::formats::plot3d::Kind;
 use crate::grid::{Reals, indices, offset};
+use crate::tree::batch::Batch;
 use crate::tree::{Node, Values};
 
 /// A solution file, and where it goes.

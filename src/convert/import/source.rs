@@ -8,7 +8,7 @@ use crate::case::zone::IndexAxes;
 use crate::convert::fields::{hash_block, hash_of_hashes};
 use crate::formats::plot3d::{Block, Encoding, Kind, Reader};
 use crate::grid::{Coordinates, Handedness, Reals};
-use crate::tree::{Data, DataType, Values};
+use crate::tree::DataType;
 
 /// More warnings than this about one file tell nothing new.
 const MOST_WARNINGS: usize = 5;
@@ -98,35 +98,5 @@ impl Source {
             all.push(format!("{more} more warnings like these"));
         }
         all
-    }
-}
-
-/// Arrays that one read of a block yields together. Each is handed over once and then forgotten,
-/// so that no more than a block stays in memory.
-pub(super) struct Batch {
-    load: Box<dyn Fn() -> Result<Vec<Values>> + Send + Sync>,
-    waiting: Mutex<Vec<Option<Values>>>,
-}
-
-impl Batch {
-    pub(super) fn new(load: impl Fn() -> Result<Vec<Values>> + Send + Sync + 'static) -> Arc<Self> {
-        Arc::new(Self { load: Box::new(load), waiting: Mutex::default() })
-    }
-
-    pub(super) fn data(
-        self: &Arc<Self>,
-        slot: usize,
-        data_type: DataType,
-        shape: &[usize],
-    ) -> Data {
-        let batch = self.clone();
-        Data::deferred(data_type, shape, move || {
-            let mut waiting = lock(&batch.waiting);
-            if !matches!(waiting.get(slot), Some(Some(_))) {
-                *waiting = (batch.load)()?.into_iter().map(Some).collect();
-            }
-            // A slot that the load did not fill fails the array's own test of its shape.
-            Ok(waiting.get_mut(slot).and_then(Option::take).unwrap_or(Values::Byte(vec![])))
-        })
     }
 }

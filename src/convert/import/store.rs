@@ -13,21 +13,16 @@ use crate::convert::fields::show_hash;
 use crate::tree::{Data, DataType, Node, Values};
 use crate::{Error, Result};
 
-const PART: u64 = 8 << 20;
 /// A file larger than this is hashed beside the rest of the work.
 const HASH_AHEAD: u64 = 4 << 20;
 
 /// The file's bytes in parts that are read as the case is written.
 pub(super) fn parts(found: &Found) -> Vec<Data> {
-    let part = |start: u64| {
-        let (path, length) = (found.path.clone(), (found.stat.size - start).min(PART) as usize);
-        Data::deferred(DataType::Char, &[length], move || {
-            let mut bytes = vec![0; length];
-            let read = File::open(&path).and_then(|file| file.read_exact_at(&mut bytes, start));
-            read.map(|()| Values::Char(bytes)).map_err(|cause| Error::io("read it", &path, &cause))
-        })
-    };
-    (0..found.stat.size).step_by(PART as usize).map(part).collect()
+    let path = found.path.clone();
+    archive::parts_of(found.stat.size, move |bytes, start| {
+        let read = File::open(&path).and_then(|file| file.read_exact_at(bytes, start));
+        read.map_err(|cause| Error::io("read it", &path, &cause))
+    })
 }
 
 /// A checksum that `compute` gives when the case is written.

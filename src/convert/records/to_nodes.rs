@@ -88,7 +88,7 @@ pub(in crate::convert) fn to_nodes(
                     if dimension == blocks.dimension(donor) =>
                 {
                     let sides = [(range, face), (donor_range, donor_face)];
-                    let crossed = is_crossed(record, blocks, sides);
+                    let crossed = Some(is_crossed(record, blocks, sides));
                     seams.push(Seam {
                         name,
                         line: record.line,

@@ -15,7 +15,7 @@ use crate::tree::activity::reading;
 use crate::tree::{Data, DataType, Values};
 
 /// Up to this size, reading an array costs less than finding it again.
-const READ_AT_ONCE_BYTES: u64 = 2048;
+pub(super) const READ_AT_ONCE_BYTES: u64 = 2048;
 /// Deflate cannot shrink data by more than 1032 to 1.
 const MAX_COMPRESSION: u64 = 1100;
 const MAX_RANK: usize = 32;
@@ -68,7 +68,33 @@ impl Source {
         if bytes <= READ_AT_ONCE_BYTES {
             return Ok(Data::shaped(&shape, self.values(&set, stored, len)?).compressed(compressed));
         }
-        let source = Arc::clone(self);
+        Ok(self.deferred(node_path, name, stored, &shape)?.compressed(compressed))
+    }
+
+    /// A node's array whose elements are known to be stored as they are declared.
+    pub(super) fn plain_array(
+        self: &Arc<Self>,
+        node_path: &[u8],
+        data_type: DataType,
+        shape: &[usize],
+    ) -> Outcome<Data> {
+        self.deferred(
+            node_path,
+            super::DATA,
+            Stored { data_type, read_as: data_type, size: data_type.size() },
+            shape,
+        )
+    }
+
+    fn deferred(
+        self: &Arc<Self>,
+        node_path: &[u8],
+        name: &CStr,
+        stored: Stored,
+        shape: &[usize],
+    ) -> Outcome<Data> {
+        let (source, len) = (Arc::clone(self), shape.iter().product::<usize>());
+        let bytes = (len * stored.size) as u64;
         let set_path = c_string([node_path, b"/", name.to_bytes()].concat())?;
         let load = Arc::new(move |part: Option<[&[usize]; 2]>| {
             let read = || {
@@ -85,8 +111,7 @@ impl Source {
             })
         });
         let whole = Arc::clone(&load);
-        let data =
-            Data::deferred(stored.data_type, &shape, move || whole(None)).compressed(compressed);
+        let data = Data::deferred(stored.data_type, shape, move || whole(None));
         Ok(data.with_box_reader(Arc::new(move |start, size| load(Some([start, size])))))
     }
 

@@ -1,13 +1,18 @@
 //! The CGNS file mapping: a node is an HDF5 group with `name`, `label` and `type` attributes, and
 //! its array is a dataset whose name starts with a space, as no node's may.
 
+mod amend;
 mod array;
 mod handle;
+mod header;
+mod quick_read;
+mod quick_write;
 mod read;
 mod write;
 
 use std::ffi::CStr;
 
+pub(super) use amend::amend;
 pub(super) use read::open;
 pub(super) use write::write;
 

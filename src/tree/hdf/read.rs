@@ -14,6 +14,7 @@ use hdf5_sys::{h5a, h5f, h5g, h5s, h5t};
 
 use super::array::Source;
 use super::handle::{Failure, Handle, Outcome, Types, c_path, call, file_access, own, text_type};
+use super::quick_read::QuickReader;
 use super::{CODE_BYTES, DATA, LINK_CODE, LINK_FILE, LINK_PATH, NO_DATA_CODE, TEXT_BYTES};
 use crate::tree::activity::reading;
 use crate::tree::open::decode;
@@ -29,8 +30,9 @@ pub(in crate::tree) fn open(path: &Path) -> Result<Node> {
     let size = path.metadata().map_err(|cause| Error::io("read it", path, &cause))?.len();
     let source = reading(path, 0, || open_source(path, size));
     let source = Arc::new(source.map_err(|failure| failure.reading(path))?);
+    let quick = QuickReader::new(&source);
     let mut walk =
-        Walk { source, path: vec![], ancestors: vec![], seen: HashSet::new(), repeats: 0 };
+        Walk { source, quick, path: vec![], ancestors: vec![], seen: HashSet::new(), repeats: 0 };
     reading(path, 0, || walk.root()).map_err(|failure| {
         let node = if walk.path.is_empty() { "/".into() } else { decode(&walk.path) };
         failure.reading(path).at(format!("node {node}"))
@@ -52,6 +54,7 @@ struct TextTypes {
 
 struct Walk {
     source: Arc<Source>,
+    quick: Option<QuickReader>,
     /// The node being read; after a failure, the one at fault.
     path: Vec<u8>,
     ancestors: Vec<u64>,
@@ -81,7 +84,12 @@ impl Walk {
             self.path.extend(entry.name.to_bytes());
             children.push(if entry.kind == H5L_type_t::H5L_TYPE_HARD as i32 {
                 self.enter(entry.value)?;
-                let node = self.node(group, &entry.name, text)?;
+                let depth = self.ancestors.len() - 1;
+                let plain = self
+                    .quick
+                    .as_mut()
+                    .and_then(|quick| quick.node(entry.value, &mut self.path, depth));
+                let node = plain.map_or_else(|| self.node(group, &entry.name, text), Ok)?;
                 self.ancestors.pop();
                 node
             } else {

@@ -16,11 +16,14 @@ use hdf5_sys::{h5a, h5g, h5l};
 use super::handle::{Handle, Outcome, Types, c_path, c_string, call, file_access, own, text_type};
 use super::{CODE_BYTES, DATA, LINK_CODE, LINK_FILE, LINK_PATH, NO_DATA_CODE, TEXT_BYTES};
 use crate::Result;
+use crate::tree::copy::start_write_back;
 use crate::tree::look_ahead::{Feed, arrays};
 use crate::tree::{Data, Link, Node, Values, WriteOptions};
 
 /// Arrays up to this size live in their dataset's header, uncompressed.
-const COMPACT_BYTES: usize = 4096;
+pub(super) const COMPACT_BYTES: usize = 4096;
+/// A heap and two B-trees only pay for a group with more members than this.
+pub(super) const COMPACT_LINKS: usize = 48;
 const CHUNK_BYTES: usize = 1 << 20;
 const DEFLATE_LEVEL: u32 = 2;
 /// The disk is set to work each time that this much more has been written.
@@ -34,14 +37,17 @@ pub(in crate::tree) fn write(
     root: &Node,
     options: &WriteOptions,
 ) -> Result<()> {
+    if super::quick_write::suits(root, options) {
+        return super::quick_write::write(path, file, shown, root, options);
+    }
     Feed::run(root, |feed| {
         let failed = |failure: super::handle::Failure| failure.writing(shown);
-        let total = arrays(root).map(Data::byte_len).fold(0, u64::saturating_add);
+
         let kit = Kit::new().map_err(failed)?;
         let output = create(path).map_err(failed)?;
         let group = kit.root(&output).map_err(failed)?;
-        let mut writer = Writer { kit, feed, file, shown, options, total, done: 0, flushed: 0 };
-        writer.advance(0);
+        let mut writer =
+            Writer { kit, feed, shown, options, meter: Meter::new(file, root, options) };
         writer.children(&group, root)?;
         group.close().and_then(|()| output.close()).map_err(failed)
     })
@@ -50,12 +56,9 @@ pub(in crate::tree) fn write(
 struct Writer<'a> {
     kit: Kit,
     feed: &'a Feed,
-    file: &'a File,
     shown: &'a Path,
     options: &'a WriteOptions,
-    total: u64,
-    done: u64,
-    flushed: u64,
+    meter: Meter<'a>,
 }
 
 impl Writer<'_> {
@@ -73,14 +76,32 @@ impl Writer<'_> {
                 let store =
                     |values: &_| self.kit.array(&group, DATA, data.shape(), values, compress);
                 self.feed.with_values(data, store)?.map_err(|failure| failure.writing(shown))?;
-                self.advance(data.byte_len());
+                self.meter.advance(data.byte_len());
             }
             self.children(&group, node)?;
         }
         Ok(())
     }
+}
 
-    fn advance(&mut self, bytes: u64) {
+/// Tells of the arrays that have been written, and keeps the disk at work.
+pub(super) struct Meter<'a> {
+    file: &'a File,
+    options: &'a WriteOptions,
+    total: u64,
+    done: u64,
+    flushed: u64,
+}
+
+impl<'a> Meter<'a> {
+    pub(super) fn new(file: &'a File, root: &Node, options: &'a WriteOptions) -> Self {
+        let total = arrays(root).map(Data::byte_len).fold(0, u64::saturating_add);
+        let mut meter = Self { file, options, total, done: 0, flushed: 0 };
+        meter.advance(0);
+        meter
+    }
+
+    pub(super) fn advance(&mut self, bytes: u64) {
         self.done += bytes;
         if self.done - self.flushed >= WRITE_BACK_BYTES {
             self.flushed = self.done;
@@ -92,22 +113,29 @@ impl Writer<'_> {
     }
 }
 
-/// Leaves the final sync little to wait for. That sync reports any error.
-#[cfg(target_os = "linux")]
-fn start_write_back(file: &File) {
-    use std::os::fd::AsRawFd;
-    // SAFETY: the descriptor is open, and no memory is passed.
-    unsafe { libc::sync_file_range(file.as_raw_fd(), 0, 0, libc::SYNC_FILE_RANGE_WRITE) };
+fn writing_access() -> Outcome<Handle> {
+    let access = file_access()?;
+    call!(h5p::H5Pset_libver_bounds(access.0, H5F_LIBVER_V18, H5F_LIBVER_V18))?;
+    Ok(access)
 }
 
-#[cfg(not(target_os = "linux"))]
-fn start_write_back(_: &File) {}
-
 fn create(path: &Path) -> Outcome<Handle> {
-    let (name, access) = (c_path(path)?, file_access()?);
-    call!(h5p::H5Pset_libver_bounds(access.0, H5F_LIBVER_V18, H5F_LIBVER_V18))?;
+    let (name, access) = (c_path(path)?, writing_access()?);
     let creation = group_creation(*ids::H5P_FILE_CREATE)?;
     own!(h5f::H5Fcreate(name.as_ptr(), h5f::H5F_ACC_TRUNC, creation.0, access.0))
+}
+
+pub(super) fn open_for_change(path: &Path) -> Outcome<Handle> {
+    let (name, access) = (c_path(path)?, writing_access()?);
+    own!(h5f::H5Fopen(name.as_ptr(), h5f::H5F_ACC_RDWR, access.0))
+}
+
+/// The datasets that the root of every CGNS file has.
+pub(super) fn root_texts() -> [(&'static CStr, String); 2] {
+    let format = if cfg!(target_endian = "big") { "IEEE_BIG_32" } else { "IEEE_LITTLE_32" };
+    let (major, minor, patch) = hdf5::library_version();
+    let version = format!("HDF5 Version {major}.{minor}.{patch}");
+    [(c" format", format.into()), (c" hdf5version", format!("{version:\0<32}"))]
 }
 
 /// Without times, so that equal trees give equal files.
@@ -120,8 +148,7 @@ fn object_creation(class: hid_t) -> Outcome<Handle> {
 fn group_creation(class: hid_t) -> Outcome<Handle> {
     let list = object_creation(class)?;
     call!(h5p::H5Pset_link_creation_order(list.0, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED))?;
-    // A heap and two B-trees only pay for large groups.
-    call!(h5p::H5Pset_link_phase_change(list.0, 48, 32))?;
+    call!(h5p::H5Pset_link_phase_change(list.0, COMPACT_LINKS as u32, 32))?;
     // Room for the four attributes, so that the header need not grow.
     call!(h5p::H5Pset_est_link_info(list.0, 2, 140))?;
     Ok(list)
@@ -148,7 +175,7 @@ fn chunk_shape(shape: &[usize], element_bytes: usize) -> Vec<u64> {
 }
 
 /// The types, spaces and property lists that every node uses.
-struct Kit {
+pub(super) struct Kit {
     types: Types,
     name_type: Handle,
     code_type: Handle,
@@ -160,7 +187,7 @@ struct Kit {
 }
 
 impl Kit {
-    fn new() -> Outcome<Self> {
+    pub(super) fn new() -> Outcome<Self> {
         Ok(Self {
             types: Types::new()?,
             name_type: text_type(TEXT_BYTES)?,
@@ -175,38 +202,38 @@ impl Kit {
 
     fn root(&self, file: &Handle) -> Outcome<Handle> {
         let group = own!(h5g::H5Gopen2(file.0, c"/".as_ptr(), H5P_DEFAULT))?;
-        self.describe(&group, &Node::root(), NO_DATA_CODE)?;
-        let format = if cfg!(target_endian = "big") { "IEEE_BIG_32" } else { "IEEE_LITTLE_32" };
-        self.text(&group, c" format", format)?;
-        let (major, minor, patch) = hdf5::library_version();
-        let version = format!("HDF5 Version {major}.{minor}.{patch}");
-        self.text(&group, c" hdf5version", &format!("{version:\0<32}"))?;
+        self.describe(&group, &Node::root())?;
+        root_texts().iter().try_for_each(|(name, text)| self.text(&group, name, text))?;
         Ok(group)
     }
 
-    fn group(&self, parent: &Handle, node: &Node) -> Outcome<Handle> {
+    pub(super) fn group(&self, parent: &Handle, node: &Node) -> Outcome<Handle> {
         let (name, list) = (c_string(&*node.name)?, self.groups.0);
         let group = own!(h5g::H5Gcreate2(parent.0, name.as_ptr(), H5P_DEFAULT, list, H5P_DEFAULT))?;
-        let code = match (&node.link, &node.data) {
-            (Some(_), _) => LINK_CODE,
-            (None, Some(data)) => data.data_type().code(),
-            (None, None) => NO_DATA_CODE,
-        };
-        self.describe(&group, node, code)?;
+        self.describe(&group, node)?;
         // The flag says that the group tracks creation order.
         attribute(&group, c"flags", *ids::H5T_NATIVE_INT32, &self.single, &1i32.to_ne_bytes())?;
         Ok(group)
     }
 
-    fn describe(&self, group: &Handle, node: &Node, code: &str) -> Outcome<()> {
+    fn describe(&self, group: &Handle, node: &Node) -> Outcome<()> {
         attribute(group, c"name", self.name_type.0, &self.scalar, node.name.as_bytes())?;
         // A link's label is its target's, and is not stored twice.
         let label = if node.link.is_some() { "" } else { &node.label };
         attribute(group, c"label", self.name_type.0, &self.scalar, label.as_bytes())?;
+        self.state_type(group, node)
+    }
+
+    pub(super) fn state_type(&self, group: &Handle, node: &Node) -> Outcome<()> {
+        let code = match (&node.link, &node.data) {
+            (Some(_), _) => LINK_CODE,
+            (None, Some(data)) => data.data_type().code(),
+            (None, None) => NO_DATA_CODE,
+        };
         attribute(group, c"type", self.code_type.0, &self.scalar, code.as_bytes())
     }
 
-    fn link(&self, group: &Handle, link: &Link) -> Outcome<()> {
+    pub(super) fn link(&self, group: &Handle, link: &Link) -> Outcome<()> {
         let root = if link.path.starts_with('/') { "" } else { "/" };
         let (file, path) = (c_string(&*link.file)?, c_string(format!("{root}{}", link.path))?);
         let (name, none) = (c" link".as_ptr(), H5P_DEFAULT);
@@ -232,7 +259,7 @@ impl Kit {
     }
 
     /// `shape` must fit `values`.
-    fn array(
+    pub(super) fn array(
         &self,
         group: &Handle,
         name: &CStr,

@@ -124,6 +124,7 @@ impl Host for CaseHost<'_> {
             }
         }
         annotate_all(root, &setup.scale());
-        editor.commit()
+        // The last state is written once the solver has given up its memory.
+        if progress.ending.is_some() { Ok(()) } else { editor.commit() }
     }
 }

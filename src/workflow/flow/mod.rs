@@ -287,6 +287,10 @@ pub(crate) fn solve(
             )
             .at(place(cell)),
         })?;
+    if let Some(editor) = &mut host.editor {
+        crate::workflow::derive::add_common(editor.root_mut(), &solution)?;
+        editor.commit()?;
+    }
     match progress.ending.filter(|_| options.departure.is_none()) {
         Some(Ending::Diverged(cell)) => {
             let problem = format!(

@@ -33,6 +33,12 @@ pub(crate) fn altered_grid(root: &Node, alteration: Alteration) -> Result<Vec<Co
             cure,
         ));
     };
+    if crate::case::runs::is_regridded(root) {
+        return Err(Error::invalid(
+            "the grid was changed after it was meshed, so it cannot be made for another blade",
+            "work on the case from before `mda-cgns grid`, or run `mda-cgns mesh --force`",
+        ));
+    }
     if (gap > 0.0) != (alteration.tip_gap > 0.0) {
         return Err(Error::invalid(
             "the grid has no tip gap to vary",

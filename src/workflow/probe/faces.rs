@@ -18,6 +18,22 @@ pub(super) struct CellFace {
     pub frame: Point,
 }
 
+impl CellFace {
+    /// The centre, the area vector and the axis are in the units of the figures.
+    pub(super) fn new(
+        centre: Point,
+        area: Point,
+        sample: Sample,
+        field: &Field,
+        axis: &MachineAxis,
+    ) -> Self {
+        let frame = axis.velocity(field.frame_speed / field.metres.unwrap_or(1.0), centre);
+        let [_, units @ ..] = axis.cylindrical(centre);
+        let mass_flow = (sample.momentum - sample.density * frame).dot(&area);
+        Self { units, area: area.norm(), mass_flow, sample, gas: field.gas, frame }
+    }
+}
+
 /// A plane's faces, in rows that each lie at one place along the span.
 pub(super) struct Rows(pub Vec<Row>);
 
@@ -133,12 +149,13 @@ impl Sampler {
 
     fn face(&self, corner: [usize; 3], axis: Axis, sense: f64) -> CellFace {
         let (centre, area) = self.geometry(corner, axis);
-        let (area, sample) = (area * sense * self.passages, self.field.on_face(corner, axis));
-        let frame =
-            self.axis.velocity(self.field.frame_speed / self.field.metres.unwrap_or(1.0), centre);
-        let [_, units @ ..] = self.axis.cylindrical(centre);
-        let mass_flow = (sample.momentum - sample.density * frame).dot(&area);
-        CellFace { units, area: area.norm(), mass_flow, sample, gas: self.field.gas, frame }
+        CellFace::new(
+            centre,
+            area * sense * self.passages,
+            self.field.on_face(corner, axis),
+            &self.field,
+            &self.axis,
+        )
     }
 
     fn span_measure(&self, range: Range) -> impl Fn(Point) -> f64 + use<> {

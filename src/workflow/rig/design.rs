@@ -187,7 +187,10 @@ impl Rig {
         let mut scratch = Editor::in_memory(case.with_root(at_design(case)?));
         let lacking = || Error::invalid("the case has no design flow", "run `mda-cgns solve flow`");
         let solution = design_solution(scratch.case().root())?.ok_or_else(lacking)?;
-        let recorded = last_row(scratch.case().root(), &solution)?;
+        let stored =
+            first_node(scratch.case().root(), &solution).map_or(Ok(None), Figures::read)?;
+        let recorded =
+            stored.map_or_else(|| last_row(scratch.case().root(), &solution), |_| Ok(None))?;
         strip(scratch.root_mut(), &solution);
         let case = scratch.case().clone();
         let (converged, cycles) = verdict(case.root(), &solution)?;
@@ -198,10 +201,10 @@ impl Rig {
             departure: Some(Departure { speed: 1.0, exit: 1.0, throttle: None }),
             ..FlowOptions::default()
         };
-        let stored = first_node(case.root(), &solution).map_or(Ok(None), Figures::read)?;
+
         let mut figures = stored
             .map_or_else(|| solve_flow(&mut scratch, &options).map(|solved| solved.figures), Ok)?;
-        if let Some(row) = recorded.filter(|_| stored.is_none()) {
+        if let Some(row) = recorded {
             figures.mass_flow = row.mass_flows[0] * crate::units::POUND;
             figures.pressure_ratio = Some(row.pressure_ratio);
             figures.efficiency = figures.efficiency.and(Some(row.efficiency));
