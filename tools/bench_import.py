@@ -151,6 +151,23 @@ def measure_small(binary: Path, blocks: int, runs: int, adpac: bool) -> dict[str
     return report(f"{blocks} blocks of {' x '.join(map(str, SMALL_BLOCK))}, {form}", samples)
 
 
+def measure_change(binary: Path, blocks: int, runs: int) -> dict[str, Cost]:
+    """Time one new keyword in a large case, beside a copy of its file that is synced too."""
+    with tempfile.TemporaryDirectory() as folder:
+        grid, case, copy = (Path(folder, name) for name in ["a.mesh", "a.cgns", "copy"])
+        make_grid(grid, blocks, BLOCK, False)
+        run([str(binary), "import", str(grid), "-o", str(case)])
+        grid.unlink()
+        samples: dict[str, list[Cost]] = {"set": [], "dd": []}
+        for turn in range(runs):
+            samples["set"].append(run([str(binary), "set", str(case), f"PREF={2000 + turn}"]))
+            samples["dd"].append(
+                run(["dd", f"if={case}", f"of={copy}", "bs=1048576", "conv=fsync"])
+            )
+            copy.unlink()
+        return report(f"A case of {case.stat().st_size / 1e6:.0f} MB", samples)
+
+
 def report(label: str, samples: dict[str, list[Cost]]) -> dict[str, Cost]:
     costs = {}
     for name, found in samples.items():
@@ -181,13 +198,13 @@ def main() -> int:
     seconds = ours["Fortran f64"].seconds
     # What is checked, its value, and the target as a bound.
     checks = [
-        ("Fortran f64: time over dd's", seconds / binary["dd"].seconds, "<=", 1.5),
+        ("Fortran f64: time over dd's", seconds / binary["dd"].seconds, "<=", 1.3),
         ("Fortran f64: speed-up on the peer", binary["plot3d_to_cgns"].seconds / seconds, ">=", 1),
         (
             "Text: speed-up on the peer",
             text["plot3d_to_cgns"].seconds / ours["Text"].seconds,
             ">=",
-            7,
+            8,
         ),
     ]
     for form, cost in ours.items():
@@ -208,14 +225,17 @@ def main() -> int:
                     2 * BLOCK_MB + 50,
                 ),
             ]
+    change = measure_change(options.binary, 14 if options.quick else 140, options.runs)
+    checks.append(("One keyword: time over dd's", change["set"].seconds / change["dd"].seconds, "<=", 1))
     few, many, closed = (
         measure_small(options.binary, blocks, min(options.runs, 3), adpac)
         for blocks, adpac in [(500, False), (5000, False), (5000, True)]
     )
     growth = many["connect"].seconds / few["connect"].seconds
     checks += [
-        ("5,000 small blocks: import seconds", many["import"].seconds, "<=", 10),
-        ("5,000 small blocks with a boundata: import seconds", closed["import"].seconds, "<=", 10),
+        ("5,000 small blocks: import seconds", many["import"].seconds, "<=", 5),
+        ("5,000 small blocks with a boundata: import seconds", closed["import"].seconds, "<=", 5),
+        ("5,000 small blocks with a boundata: info seconds", closed["info"].seconds, "<=", 2),
         ("connect, ten times the blocks: time ratio", growth, "<=", 12),
     ]
 

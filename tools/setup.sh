@@ -7,9 +7,10 @@ set -euo pipefail
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$checkout/.venv
 packages=(build-essential ca-certificates calculix-ccx cgns-convert chromium curl gfortran git
-    hdf5-tools libclang-dev libhdf5-dev libopenmpi-dev openmpi-bin pkg-config procps python3
+    hdf5-tools libclang-dev libglu1-mesa libhdf5-dev libopenmpi-dev libxcursor1 libxft2 libxinerama1
+    openmpi-bin pkg-config procps python3
     python3-venv time)
-modules=(h5py matplotlib mypy numpy ruff vtk)
+modules=(gmsh h5py matplotlib meshio mypy numpy ruff vtk)
 rust_needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$checkout/Cargo.toml")
 export PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
 

@@ -57,6 +57,22 @@ impl Field {
         Self::read_as(solution, point, true)
     }
 
+    /// For a solution with no state but its Cartesian velocity, which then stands as the momentum at a density of 1.
+    pub(crate) fn of_velocity(solution: &Solution, point: &SolvedAt) -> Result<Self> {
+        let flow = state::Flow { solution: *solution, point };
+        let [x, y, z] = ["VelocityX", "VelocityY", "VelocityZ"].map(|name| flow.variable(name));
+        let values = Reals::F32(vec![1.0; solution.stored_size().iter().product()]);
+        let is_in_si = Self::is_in_si(solution)?;
+        let density = state::Variable {
+            values,
+            to_si: if is_in_si { 1.0 } else { point.unscaled.density },
+            is_scaled: is_in_si,
+        };
+        let [x, y, z] = [x?, y?, z?]
+            .map(|own| own.map(|own| state::Variable { to_si: own.to_si * density.to_si, ..own }));
+        Ok(Self::of(solution, point, [Some(density), x, y, z, None], is_in_si))
+    }
+
     /// Whether [`read`](Self::read) gives SI: the file states the units of the grid and of the state.
     pub(crate) fn is_in_si(solution: &Solution) -> Result<bool> {
         let is_state = |name: &&str| {
@@ -83,7 +99,16 @@ impl Field {
         let mut momentum = flow.momentum()?.into_iter();
         let [x, y, z] = [(); 3].map(|()| momentum.next());
         let all = [flow.variable("Density")?, x, y, z, flow.variable("Pressure")?];
-        let metres = (assumes || Self::is_in_si(solution)?).then_some(point.metres);
+        Ok(Self::of(solution, point, all, assumes || Self::is_in_si(solution)?))
+    }
+
+    fn of(
+        solution: &Solution,
+        point: &SolvedAt,
+        all: [Option<state::Variable>; 5],
+        is_in_si: bool,
+    ) -> Self {
+        let metres = is_in_si.then_some(point.metres);
         let unit = if metres.is_some() { units::Scale::SI } else { point.unscaled };
         let flux = unit.size(units::MASS_FLUX);
         let sizes = [unit.density, flux, flux, flux, unit.size(units::PRESSURE)];
@@ -92,7 +117,7 @@ impl Field {
         };
         // Without units, temperature is the square of the speed of sound, as in PLOT3D.
         let constant = if metres.is_some() { point.gas.constant } else { 1.0 / point.gas.gamma };
-        Ok(Self {
+        Self {
             gas: Gas {
                 constant,
                 stiffening: point.gas.stiffening / unit.size(units::PRESSURE),
@@ -105,7 +130,7 @@ impl Field {
             stored: solution.stored_size(),
             rind: solution.rind,
             level: solution.level,
-        })
+        }
     }
 
     /// The mean over a box of fine cells or vertices. Beyond the stored values the nearest stands in.

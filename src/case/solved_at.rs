@@ -334,7 +334,17 @@ pub(crate) fn doubts(flow: &Solution, setup: &Setup, is_named: bool) -> Result<V
             .map(|verdict| format!("{verdict}, so {} is used", flow.name())),
     );
     let now = setup.zone_named(flow.zone.name()).map_or(0.0, |zone| zone.rate());
-    let then = SolvedAt::of(flow, setup)?.rate;
+    let point = SolvedAt::of(flow, setup)?;
+    if !(super::state::Flow { solution: *flow, point: &point }).fits_gas()? {
+        doubts.push(format!("the density, pressure and temperature of {} do not fit the gas, as with a gauge pressure or a liquid; temperatures, totals and Mach numbers from them mean nothing", flow.name()));
+    }
+    let mut arrays = flow
+        .arrays()
+        .chain(flow.zone.node.get(zone::GRID).into_iter().flat_map(|grid| &grid.children));
+    doubts.extend(arrays.any(super::units::has_unset_offset).then(|| {
+        "a DataConversion has an offset that would swamp its values, which is taken as 0".into()
+    }));
+    let then = point.rate;
     if !is_named && (then - now).abs() > 1e-6 * now.abs() {
         let [then, now] = [then, now].map(|rate| figure(rpm_of_rate(rate).abs()));
         doubts.push(format!(

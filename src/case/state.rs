@@ -172,6 +172,28 @@ impl Flow<'_> {
         }))
     }
 
+    /// Whether its density, pressure and temperature are those of the gas, where it stores all three
+    /// and no energy. Those of a liquid, or with a gauge pressure, are not.
+    pub(crate) fn fits_gas(&self) -> Result<bool> {
+        let names = ["Density", "Pressure", "Temperature"];
+        if ENERGIES.iter().any(|name| has(&self.solution, name))
+            || !names.iter().all(|name| has(&self.solution, name))
+        {
+            return Ok(true);
+        }
+        let [density, pressure, temperature] = names.map(|name| self.required(name));
+        let (density, pressure, temperature) = (density?, pressure?, temperature?);
+        let fits = |at: &usize| {
+            (self.point.gas.density(pressure.at(*at), temperature.at(*at)) / density.at(*at) - 1.0)
+                .abs()
+                < 0.1
+        };
+        // Without units, a temperature may have a scale of its own.
+        let is_positive = |at: &usize| !temperature.is_scaled && pressure.at(*at) > 0.0;
+        let count = density.values.len();
+        Ok(10 * (0..count).filter(|at| fits(at) || is_positive(at)).count() >= 7 * count)
+    }
+
     fn frame_velocity(&self, place: Point) -> Point {
         self.point.axis.velocity(self.point.rate * self.point.metres, place)
     }

@@ -156,13 +156,26 @@ pub(crate) fn conversion_as(scope: &[&Node], powers: Powers) -> Result<Option<Co
         (Some("NormalizedByDimensional") | None, Some(&[scale, ref rest @ ..])) => {
             unit.filter(|_| scale != 0.0 && scale.is_finite()).map(|unit| Conversion {
                 scale: scale * unit.scale,
-                offset: unit.apply(rest.first().copied().unwrap_or(0.0)),
+                offset: unit.apply(
+                    rest.first().copied().filter(|&own| !is_unset(own, scale)).unwrap_or(0.0),
+                ),
             })
         }
         (Some("Dimensional") | None, _) => unit,
         // An angle has no scale to be normalised by.
         _ => unit.filter(|_| powers == ANGLE),
     })
+}
+
+/// Some programs never set a conversion's offset. One that would swamp every value cannot be meant.
+fn is_unset(offset: f64, scale: f64) -> bool {
+    !offset.is_finite() || offset.abs() > 1e15 * scale.abs()
+}
+
+/// Whether an array's conversion has an offset that is taken as zero.
+pub(crate) fn has_unset_offset(array: &Node) -> bool {
+    let own = array.labelled("DataConversion_t").next().and_then(|own| own.numbers().ok());
+    matches!(own.as_deref(), Some(&[scale, offset, ..]) if is_unset(offset, scale))
 }
 
 /// The units that a base's own are nearest to.

@@ -12,7 +12,7 @@ use crate::{DeriveOptions, Result};
 pub(super) struct Arguments {
     /// The case, or any CGNS file in HDF5
     case: PathBuf,
-    /// A solution to add to [default: all that hold a whole flow]
+    /// A solution to add to [default: all that hold a flow]
     #[arg(long = "solution", value_name = "NAME")]
     solutions: Vec<String>,
     #[command(flatten)]

@@ -49,7 +49,9 @@ fn bounds(last: &Readings) -> [f64; 6] {
     let flow = FLOW * inflow.max(outflow);
     // The rise in temperature is the measure of efficiency, where there is any to speak of.
     let heating = 2.0 * FLOW * (temperature - 1.0).abs().max(0.1);
-    let forces = [pressing + 10.0 * friction, 3.0 * friction].map(|force| FORCE * force);
+    // The walls of a straight duct feel nothing but rounding.
+    let forces =
+        [pressing + 10.0 * friction, 3.0 * friction].map(|force| FORCE * force + 1e-3 * flow);
     [flow, flow, FLOW * pressure, heating, forces[0], forces[1]]
 }
 

@@ -42,7 +42,8 @@ pub(crate) struct Grid {
     pub models: [i64; 3],
     pub is_embedded: bool,
     pub is_overset: bool,
-    pub has_laminar_region: bool,
+    /// Its lowest and its highest corner.
+    pub laminar_region: Option<[[usize; 3]; 2]>,
     pub segments: Vec<Segment>,
 }
 
@@ -191,8 +192,11 @@ impl<'a> Reader<'a> {
             })?;
         }
         for grid in &mut grids {
-            grid.has_laminar_region =
-                self.whole::<6>("ILAMLO to KLAMHI")?.iter().all(|&own| own != 0);
+            let limits = self.whole::<6>("ILAMLO to KLAMHI")?;
+            grid.laminar_region = limits
+                .iter()
+                .all(|&own| own > 0)
+                .then(|| [0, 1].map(|end| [0, 2, 4].map(|at| limits[at + end] as usize)));
         }
         for (numbers, names) in [(8, "INEWG to KE"), (6, "IDIAG and IFLIM"), (6, "IFDS and RKAP0")]
         {

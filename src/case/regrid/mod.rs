@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 
 pub(crate) use arrays::{is_same_content, make_plain};
 pub(crate) use joins::{CUT_FROM, Repeat};
-pub(crate) use moving::move_base;
+pub(crate) use moving::{move_base, move_body_force};
 pub(crate) use surfaces::{CUT, locate_donors};
 
 use super::boundary::{attach, ensure_family, tidy_families};

@@ -36,6 +36,19 @@ pub(crate) fn move_base(base: &mut Node, placement: &Placement, physical: usize)
     others.try_for_each(|own| move_node(own, placement, physical))
 }
 
+/// Moves a body force, whose vector goes by `turn`. It is for each unit of volume, and so falls as the size grows.
+pub(crate) fn move_body_force(node: &mut Node, turn: Matrix3<f64>, scale: f64) -> Result<()> {
+    let [mass, x, y, z, energy, _] = crate::case::setup::BODY_FORCE_ARRAYS.map(String::from);
+    move_vector(node, [x, y, z], 3, turn / scale, Point::zeros())?;
+    move_vector(
+        node,
+        [mass, energy, String::from("none")],
+        2,
+        Matrix3::identity() / scale,
+        Point::zeros(),
+    )
+}
+
 fn move_node(node: &mut Node, placement: &Placement, physical: usize) -> Result<()> {
     if node.name == "GravityVector" {
         let old = node.numbers()?;

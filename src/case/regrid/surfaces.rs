@@ -36,6 +36,7 @@ struct Piece {
     node: Node,
     range: Range,
     inward: Option<Face>,
+    states_inward: bool,
     values: Vec<(Home, Array3<f64>)>,
 }
 
@@ -165,7 +166,14 @@ impl Work<'_> {
                 resampler.apply(all.slice_each_axis(boxed(source.start, source.size())).to_owned()),
             )
         };
-        Ok(Some(Piece { node, range, inward, values: values.into_iter().map(cropped).collect() }))
+        let states_inward = old.node.labelled(INDEX_VECTOR).next().is_some();
+        Ok(Some(Piece {
+            node,
+            range,
+            inward,
+            states_inward,
+            values: values.into_iter().map(cropped).collect(),
+        }))
     }
 
     /// Points an interface to a new block that has its other side, and says whether there is one.
@@ -221,7 +229,7 @@ impl Work<'_> {
     /// The node of pieces that fill `range`.
     fn placed(&self, range: Range, set: &[Piece], zone: &mut Node) -> Node {
         let (mut node, counts) = (set[0].node.clone(), face_counts(range));
-        let inward = set[0].inward.filter(|_| node.label == "BC_t");
+        let inward = set[0].inward.filter(|_| set[0].states_inward);
         let location = (node.label != "BC_t").then(|| word("GridLocation", "Vertex"));
         node.children.splice(
             ..0,

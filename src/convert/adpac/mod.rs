@@ -114,6 +114,11 @@ pub(crate) fn forget_body_forces(root: &mut Node, blocks: usize) -> Result<Vec<F
     Ok((0..blocks).map(|block| keywords::force_axes(&input, block)).collect())
 }
 
+/// What the momenta of a block's body force lie along, whether it acts or not.
+pub(crate) fn force_axes(root: &Node, block: usize) -> Result<ForceAxes> {
+    Ok(keywords::force_axes(&carried(root)?, block))
+}
+
 /// Drops the keywords of blocks that a new grid lacks, and names a case that has no name.
 pub(crate) fn fit_to_grid(root: &mut Node, blocks: usize, name: &str) -> Result<()> {
     let mut input = without(root, |_, block| block > Some(blocks))?;

@@ -5,7 +5,7 @@ mod segments;
 pub(super) use segments::to_nodes;
 
 use crate::case::setup::{Fact, Gas, Model, Numeric, Setup, Stream, Viscosity};
-use crate::formats::cfl3d::Deck;
+use crate::formats::cfl3d::{Deck, Grid};
 use crate::formats::text;
 use crate::grid::{Point, show_size};
 use crate::units::{RANKINE, STANDARD_DAY};
@@ -56,9 +56,17 @@ const HARMLESS: [&str; 36] = [
 const OF_THE_GAS: [&str; 4] = ["gamma", "pr", "prt", "cbar"];
 
 impl Deck {
-    /// The deck's index direction for each of the grid file's.
-    fn file_order(&self) -> [usize; 3] {
-        if self.has_own_order { [1, 2, 0] } else { [0, 1, 2] }
+    /// The deck's index direction for each of a grid file's. A grid for CFL3D's own order is often
+    /// kept in PLOT3D's, which its sizes then show.
+    fn file_order(&self, sizes: &[[usize; 3]]) -> [usize; 3] {
+        let fits = |order: [usize; 3]| {
+            self.grids.iter().map(|grid| order.map(|d| grid.size[d])).eq(sizes.iter().copied())
+        };
+        if self.has_own_order && (fits([1, 2, 0]) || !fits([0, 1, 2])) {
+            [1, 2, 0]
+        } else {
+            [0, 1, 2]
+        }
     }
 
     fn keyword(&self, name: &str) -> Option<f64> {
@@ -99,8 +107,8 @@ pub(super) fn verify(deck: &Deck, sizes: &[[usize; 3]]) -> Result<()> {
         Err(Error::invalid(problem, "import the deck with its own grid")
             .at("the list of grid sizes"))
     };
-    let own: Vec<[usize; 3]> =
-        deck.grids.iter().map(|grid| deck.file_order().map(|d| grid.size[d])).collect();
+    let order = deck.file_order(sizes);
+    let own: Vec<[usize; 3]> = deck.grids.iter().map(|grid| order.map(|d| grid.size[d])).collect();
     match own.iter().zip(sizes).position(|(own, size)| own != size || own.contains(&1)) {
         _ if own.len() != sizes.len() => {
             misfit(format!("the deck has {} grids, and the grid file {}", own.len(), sizes.len()))
@@ -151,18 +159,27 @@ pub(super) fn other_model(deck: &Deck) -> Option<String> {
     deck.model().is_none().then(|| format!("IVISC = {} of CFL3D", deck.model_number()))
 }
 
+/// Whether a grid's laminar region lies on a viscous wall. Elsewhere, little turbulence is made anyway.
+fn has_laminar_wall(grid: &Grid) -> bool {
+    let range = |[start, end]: [[usize; 3]; 2]| crate::grid::Range { start, end };
+    let mut walls = grid.segments.iter().filter(|own| own.kind.abs() % 10 == 4);
+    grid.laminar_region.is_some_and(|region| {
+        walls.any(|wall| range(wall.corners).overlap(range(region)).is_some())
+    })
+}
+
 /// What the deck asks for and the solver lacks, each with a name.
 pub(super) fn refusals(deck: &Deck) -> Vec<(String, String)> {
-    let any = |has: fn(&crate::formats::cfl3d::Grid) -> bool| deck.grids.iter().any(has);
+    let any = |has: fn(&Grid) -> bool| deck.grids.iter().any(has);
     let features = [
         (deck.is_time_accurate, "TimeAccurate", "a time-accurate run (DT > 0)"),
         (deck.has_moving_grid, "MovingGrid", "a moving grid (IUNST)"),
         (any(|grid| grid.is_embedded), "EmbeddedGrids", "embedded grids (IEM)"),
         (any(|grid| grid.is_overset), "OversetGrids", "overset grids (IOVRLP)"),
         (
-            any(|grid| grid.has_laminar_region) && deck.model_number() > 1,
+            any(has_laminar_wall) && deck.model_number() > 1,
             "LaminarRegion",
-            "a laminar region in a turbulent flow (ILAMLO to KLAMHI)",
+            "a laminar stretch of wall in a turbulent flow (ILAMLO to KLAMHI)",
         ),
     ];
     let is_followed = |name: &str| {
@@ -182,8 +199,12 @@ pub(super) fn refusals(deck: &Deck) -> Vec<(String, String)> {
 
 /// What is followed only loosely.
 pub(super) fn remarks(deck: &Deck) -> Vec<String> {
-    let kinds = |grid: &crate::formats::cfl3d::Grid| grid.models.iter().map(|own| own.abs()).max();
+    let kinds = |grid: &Grid| grid.models.iter().map(|own| own.abs()).max();
     let remarks = [
+        (
+            deck.grids.iter().any(|grid| grid.laminar_region.is_some() && !has_laminar_wall(grid)),
+            "the laminar region touches no wall, and is solved like the rest",
+        ),
         (deck.plane < 0, "the far field gets no point vortex, which I2D = -1 asks for"),
         (
             deck.grids.iter().any(|grid| kinds(grid) != Some(deck.model_number())),

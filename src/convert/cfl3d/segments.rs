@@ -21,6 +21,7 @@ struct Translator<'a> {
     deck: &'a Deck,
     blocks: &'a Blocks<'a>,
     setup: &'a Setup,
+    order: [usize; 3],
 }
 
 pub(in crate::convert) fn to_nodes(
@@ -29,7 +30,10 @@ pub(in crate::convert) fn to_nodes(
     setup: &Setup,
     warnings: &mut Vec<String>,
 ) -> Result<Patches> {
-    let (own, mut patches) = (Translator { deck, blocks, setup }, Patches::default());
+    let (own, mut patches) = (
+        Translator { deck, blocks, setup, order: deck.file_order(&blocks.sizes) },
+        Patches::default(),
+    );
     let mut seams: Vec<Seam> = (1..)
         .zip(&deck.joins)
         .map(|(number, sides)| own.join(number, sides))
@@ -78,13 +82,13 @@ pub(in crate::convert) fn to_nodes(
 
 impl Translator<'_> {
     fn range(&self, corners: [[usize; 3]; 2]) -> Range {
-        let [start, end] = corners.map(|corner| self.deck.file_order().map(|d| corner[d] - 1));
+        let [start, end] = corners.map(|corner| self.order.map(|d| corner[d] - 1));
         Range { start, end }
     }
 
     /// The grid file's direction for one of the deck's, from 0.
     fn axis(&self, index: usize) -> Axis {
-        Axis::ALL[self.deck.file_order().iter().position(|&own| own == index).unwrap_or(0)]
+        Axis::ALL[self.order.iter().position(|&own| own == index).unwrap_or(0)]
     }
 
     fn face(&self, segment: &Segment) -> Face {

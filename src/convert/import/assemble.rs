@@ -329,14 +329,10 @@ impl<'a> Builder<'a> {
         for (_, other) in ranked.into_iter().filter(|own| own.1 != chosen) {
             let (taken, cure) = match &self.items[other] {
                 own if own.role() != role => ("boundaries", ""),
-                own => (
-                    role,
-                    if own.content.deck().is_some() {
-                        "; import it with only the grid to solve it"
-                    } else {
-                        ""
-                    },
-                ),
+                own if own.content.deck().is_some() => {
+                    ("set-up", "; import it with only the grid to solve it")
+                }
+                _ => (role, ""),
             };
             self.warn(
                 other,

@@ -99,7 +99,11 @@ pub(super) fn group(items: &mut [Item], top: &Path, options: &ImportOptions) -> 
         let mut owners = match owners(&items[at], &groups, items).and_then(fitting) {
             Ok(owners) => owners,
             Err(error) => {
-                items[at].reject(error, options)?;
+                // Beside a grid often lie the decks of its split or coarsened copies.
+                let archive_unreadable =
+                    options.archive_unreadable || items[at].content.deck().is_some();
+                items[at]
+                    .reject(error, &ImportOptions { archive_unreadable, ..options.clone() })?;
                 best(&items[at], &groups, |_| true)
             }
         };

@@ -134,6 +134,9 @@ pub(in crate::convert) fn to_nodes(
 
 /// For a record that carries on another block's exit, that exit's record; else the record itself.
 fn continued<'a>(record: &'a Record, all: &[Numbered<'a>]) -> &'a Record {
+    if !continues_exit(record) {
+        return record;
+    }
     let beside = |own: &&'a Record| {
         let is_meant = |other: &&Record| {
             let is_exit =

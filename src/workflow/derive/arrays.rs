@@ -40,6 +40,8 @@ pub(super) struct Choice {
     pub only_common: bool,
     pub has_frame: bool,
     pub has_gradient: bool,
+    /// Without it, only what follows from the velocity is derived.
+    pub has_state: bool,
 }
 
 /// The standard's name or, where an array in other units has that, the name with `SI` in it.
@@ -69,7 +71,9 @@ pub(super) fn derived(
     let (zone, is_in_si) = (solution.zone, Field::is_in_si(solution)?);
     let is_plane = zone.physical_dimension() < 3 && !setup.is_axisymmetric();
     let mut named = vec![];
-    for quantity in ALL.iter().filter(|own| own.is_common || !choice.only_common) {
+    for quantity in ALL.iter().filter(|own| {
+        (own.is_common || !choice.only_common) && (choice.has_state || own.is_kinematic())
+    }) {
         let is_wanted = match (quantity.needs, quantity.part) {
             (Needs::Gradient, part) => {
                 choice.has_gradient && !(is_plane && ["X", "Y"].contains(&part))
@@ -113,7 +117,12 @@ pub(super) fn derived(
                 nodes::units(["Kilogram", "Meter", "Second", "Kelvin", "Radian"]),
                 exponents(powers),
             ],
-            powers => vec![word("DataClass", "NormalizedByUnknownDimensional"), exponents(powers)],
+            // cgnscheck asks for the exponents of the standard's names, whatever their scale.
+            powers if ["Entropy", "Vorticity"].contains(&quantity.stem) => {
+                vec![word("DataClass", "NormalizedByUnknownDimensional"), exponents(powers)]
+            }
+            // Our bases give them their exponents with all the others.
+            _ => vec![word("DataClass", "NormalizedByUnknownDimensional")],
         };
         array(&name, batch.data(slot, data_type, &solution.stored_size()[..zone.dimension]))
             .with_children(units)
@@ -126,7 +135,12 @@ impl Source {
     fn values(&self) -> Result<Vec<Values>> {
         let zone = Zone::of_any_type(&self.base, &self.zone)?;
         let (solution, grid) = zone.choose_flow(Some(&self.solution), None)?;
-        let (field, needs) = (Field::read(&solution, &self.point)?, |what| {
+        let read = if crate::case::state::is_complete(&solution) {
+            Field::read
+        } else {
+            Field::of_velocity
+        };
+        let (field, needs) = (read(&solution, &self.point)?, |what| {
             self.quantities.iter().any(|own| own.needs == what)
         });
         let places = match needs(Needs::Gradient) || needs(Needs::Frame) && field.frame_speed != 0.0

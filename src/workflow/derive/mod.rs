@@ -8,14 +8,14 @@ use std::sync::Arc;
 use self::arrays::Choice;
 use crate::case::setup::{Fact, Setup, Topic};
 use crate::case::solution::{self, LEVEL_DATA};
-use crate::case::solved_at::SolvedAt;
+use crate::case::solved_at::{self, SolvedAt};
 use crate::case::unstructured::Unstructured;
 use crate::case::{Editor, Location, Solution, Zone, layout, state};
 use crate::tree::Node;
 use crate::units::figure;
 use crate::{Error, Result};
 
-/// What to derive from. Start from `DeriveOptions::default()`, which takes every solution with a whole flow.
+/// What to derive from. Start from `DeriveOptions::default()`, which takes every solution with a flow.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DeriveOptions {
@@ -51,11 +51,12 @@ pub fn derive(editor: &mut Editor, options: &DeriveOptions) -> Result<Derived> {
     let done = editor.attempt(|root| {
         super::set::apply(root, &options.settings, &voice)?;
         let done = add(root, &options.solutions, false)?;
-        let lacking = options.solutions.iter().find(|name| !done.solutions.contains(name));
+        crate::case::setup::annotate_all(root, &Setup::read(root)?.scale());
+ let lacking = options.solutions.iter().find(|name| !done.solutions.contains(name));
         match (lacking, done.solutions.is_empty()) {
-            (Some(name), _) => Err(Error::usage(format!("the case has no solution {name:?} with a whole flow"), "choose one that `mda-cgns info` lists")),
+            (Some(name), _) => Err(Error::usage(format!("the case has no solution {name:?} with a flow"), "choose one that `mda-cgns info` lists")),
             (None, true) => Err(Error::invalid(
-                "no solution has density, momentum and energy, or arrays that give them",
+                "no solution has a velocity, or density, momentum and energy",
                 "give its arrays the standard's names, such as Density, VelocityX and Pressure, or run `mda-cgns solve flow`",
             )),
             (None, false) => Ok(done),
@@ -92,7 +93,7 @@ fn add(root: &mut Node, names: &[String], only_common: bool) -> Result<Derived> 
                     .solutions()?
                     .into_iter()
                     .filter(chosen)
-                    .filter(is_whole)
+                    .filter(has_flow)
                     .map(|own| (at, own)),
             );
         }
@@ -107,12 +108,7 @@ fn add(root: &mut Node, names: &[String], only_common: bool) -> Result<Derived> 
                 Error::unsupported(own.problem.clone(), own.cure.clone()).at(own.path.clone())
             );
         }
-        done.warnings.extend(
-            assumptions(&setup)
-                .into_iter()
-                .filter(|own| !done.warnings.contains(own))
-                .collect::<Vec<_>>(),
-        );
+        assumptions(&setup).into_iter().for_each(|own| note(&mut done.warnings, own));
         let mut first = first.clone();
         first.children.retain(|own| own.label != "FlowSolution_t");
         let others = base.children.iter().filter(|own| own.label != "Zone_t").cloned();
@@ -128,8 +124,24 @@ fn add(root: &mut Node, names: &[String], only_common: bool) -> Result<Derived> 
             .collect();
         for (at, flow) in &flows {
             let has_gradient = !only_common && has_gradient(&flow.zone, &mut done.warnings);
-            let choice =
-                Choice { only_common, has_frame: turning.contains(&flow.name()), has_gradient };
+            let has_state = state::is_complete(flow)
+                && state::Flow { solution: *flow, point: &SolvedAt::of(flow, &setup)? }
+                    .fits_gas()?;
+            solved_at::doubts(flow, &setup, true)?
+                .into_iter()
+                .for_each(|own| note(&mut done.warnings, own));
+            if !has_state {
+                note(
+                    &mut done.warnings,
+                    format!("{} gets only what follows from its velocity", flow.name()),
+                );
+            }
+            let choice = Choice {
+                only_common,
+                has_state,
+                has_frame: turning.contains(&flow.name()),
+                has_gradient,
+            };
             let (arrays, is_in_si) = arrays::derived(flow, &shell, &setup, choice)?;
             if !is_in_si {
                 note(
@@ -154,10 +166,13 @@ fn add(root: &mut Node, names: &[String], only_common: bool) -> Result<Derived> 
     Ok(done)
 }
 
-fn is_whole(solution: &Solution) -> bool {
+fn has_flow(solution: &Solution) -> bool {
     let is_partial =
         ["PointList", "PointRange"].iter().any(|name| solution.node.get(name).is_some());
-    state::is_complete(solution) && solution.location() != Location::Other && !is_partial
+    let has_velocity = ["VelocityX", "VelocityY"].iter().all(|name| solution.array(name).is_some());
+    (state::is_complete(solution) || has_velocity)
+        && solution.location() != Location::Other
+        && !is_partial
 }
 
 fn has_gradient(zone: &Zone, warnings: &mut Vec<String>) -> bool {

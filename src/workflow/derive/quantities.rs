@@ -38,6 +38,13 @@ pub(super) struct Quantity {
     pub value: fn(&Local) -> f64,
 }
 
+impl Quantity {
+    /// Whether the velocity alone gives it.
+    pub(super) fn is_kinematic(&self) -> bool {
+        self.needs == Needs::Gradient || self.stem.ends_with("Velocity")
+    }
+}
+
 impl Local {
     fn velocity(&self) -> Point {
         self.sample.momentum / self.sample.density

@@ -6,7 +6,7 @@ use nalgebra::Matrix3;
 
 use super::Draft;
 use crate::case::regrid::{self, NewBlock, Plan, Repeat};
-use crate::case::setup::{BODY_FORCE, Condition, Setup, rows_of};
+use crate::case::setup::{BODY_FORCE, Condition, ForceAxes, Setup, rows_of};
 use crate::case::solved_at::{self, Kinship};
 use crate::case::{Zone, layout, solution, zone};
 use crate::grid::{MachineAxis, Periodicity, Pitch, Placement, Point, Transform};
@@ -168,11 +168,11 @@ fn verify(zones: &[Zone], setup: &Setup, placement: &Placement) -> Result<()> {
             };
             let is_cylindrical =
                 has("Theta") && !(has("X") && has("Y")) && (axis, signs) != (setup.axis, [1.0; 2]);
-            if is_cylindrical || own.name == BODY_FORCE && placement.matrix != Matrix3::identity() {
+            if is_cylindrical {
                 let cure =
                     "leave the solutions behind first: mda-cgns grid extract CASE --grid-only";
                 return Err(Error::unsupported(
-                    "cylindrical vectors and body forces do not follow this motion",
+                    "a solution with only cylindrical vectors does not follow this motion",
                     cure,
                 )
                 .at(format!("{}/{}", zone.path(), own.name)));
@@ -204,6 +204,7 @@ fn place(draft: &mut Draft, placement: &Placement) -> Result<()> {
         Plan { blocks: zones.iter().enumerate().map(block).collect(), ..Plan::default() },
         zones[0].physical_dimension(),
     );
+    let has_forces = zones.iter().any(|zone| zone.node.get(BODY_FORCE).is_some());
     let is_similar = placement.scale() == 1.0;
     draft.regrid(&plan, if is_similar { Kinship::SameFlow } else { Kinship::Start })?;
     let (axis, [axial, tangential]) = placement.axis(&setup.axis);
@@ -215,13 +216,24 @@ fn place(draft: &mut Draft, placement: &Placement) -> Result<()> {
             solved_at::follow_axis(flow, tangential)?;
         }
     }
+    for (block, own) in setup.zones.iter().enumerate().filter(|_| has_forces) {
+        let turn = match own
+            .body_force
+            .map_or_else(|| crate::convert::adpac::force_axes(&draft.root, block), Ok)?
+        {
+            ForceAxes::Cartesian => placement.of_vectors(),
+            ForceAxes::Cylindrical => Matrix3::from_diagonal(&Point::new(axial, 1.0, tangential)),
+        };
+        let force = zone::flow_zones_mut(&mut draft.root).swap_remove(block).get_mut(BODY_FORCE);
+        force
+            .into_iter()
+            .try_for_each(|own| regrid::move_body_force(own, turn, placement.scale()))?;
+    }
     regrid::move_base(layout::flow_bases_mut(&mut draft.root).remove(0), placement, physical)?;
     setup.follow(&mut draft.root, placement)?;
     draft.leave_blade_behind();
-    if !is_similar
-        && setup.boundaries().any(|own| own.1.condition.steering().is_some())
-            | (setup.fastest_rate() != 0.0)
-    {
+    let has_mass_flow = setup.boundaries().any(|own| own.1.condition.steering().is_some());
+    if !is_similar && (has_mass_flow || setup.fastest_rate() != 0.0) {
         draft.warnings.push(
             "the speed and any mass flow stay as they were; for a similar flow, set new ones"
                 .into(),
@@ -321,9 +333,7 @@ fn copy_rows(draft: &mut Draft, wanted: &[Copies]) -> Result<()> {
         for (number, zone) in zones.iter().enumerate().filter(|own| copy < repeats[own.0].copies) {
             let placement =
                 (copy > 0).then(|| Placement::of(&repeats[number].pitch.times(copy as isize)));
-            if placement.is_some()
-                && setup.zones[number].body_force == Some(crate::case::setup::ForceAxes::Cartesian)
-            {
+            if placement.is_some() && setup.zones[number].body_force == Some(ForceAxes::Cartesian) {
                 return Err(Error::unsupported(
                     "a Cartesian body force is not turned with its copies",
                     "switch it off: mda-cgns set CASE body_force=no",
