@@ -32,16 +32,21 @@ pub(super) fn arrays(root: &Node) -> impl Iterator<Item = &Data> {
 pub(super) struct Feed {
     loaded: Receiver<Result<Values>>,
     released: Sender<()>,
+    /// A loader may need the pool, and would wait for ever if this thread is all that the pool has.
+    is_alone: bool,
 }
 
 impl Feed {
     pub(super) fn run<T>(root: &Node, consume: impl FnOnce(&Feed) -> T) -> T {
         let (load, loaded) = channel();
         let (released, releases) = channel();
+        let is_alone = rayon::current_thread_index().is_some() && rayon::current_num_threads() == 1;
         std::thread::scope(|scope| {
-            scope.spawn(move || load_ahead(root, &load, &releases));
+            if !is_alone {
+                scope.spawn(move || load_ahead(root, &load, &releases));
+            }
             // Dropping the feed is what stops the loader after an error.
-            let feed = Feed { loaded, released };
+            let feed = Feed { loaded, released, is_alone };
             consume(&feed)
         })
     }
@@ -49,6 +54,8 @@ impl Feed {
     pub(super) fn with_values<T>(&self, data: &Data, take: impl FnOnce(&Values) -> T) -> Result<T> {
         if let Some(values) = data.in_memory() {
             return values.map(take);
+        } else if self.is_alone {
+            return data.read().map(|values| take(&values));
         }
         // The loader only vanishes by a panic, which `run` passes on.
         let lost = |_| Error::invalid("an array's loader stopped", "report this as a bug");

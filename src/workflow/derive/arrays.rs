@@ -118,7 +118,7 @@ pub(super) fn derived(
                 exponents(powers),
             ],
             // cgnscheck asks for the exponents of the standard's names, whatever their scale.
-            powers if ["Entropy", "Vorticity"].contains(&quantity.stem) => {
+            powers if quantity.stem == "Entropy" || quantity.stem.starts_with("Vorticity") => {
                 vec![word("DataClass", "NormalizedByUnknownDimensional"), exponents(powers)]
             }
             // Our bases give them their exponents with all the others.
