@@ -44,6 +44,7 @@ pub use case::{Case, Editor};
 pub use cli::run as run_command_line;
 pub use convert::Progress;
 pub use convert::export::{ExportFormat, ExportOptions, Exported, ExportedFile};
+pub use convert::geometry::GeometryOptions;
 pub use convert::import::{ImportOptions, ImportedCase, ImportedFile, NumberedGrids};
 pub use error::{Error, ErrorKind, Result};
 pub use mesher::MeshQuality;
@@ -67,7 +68,9 @@ pub use workflow::grid::{
 };
 pub use workflow::import::import;
 pub use workflow::map::{Alignment, LoadUnits, MapOptions, Mapped, MappedLoads, MappedMode, map};
-pub use workflow::mesh::{MeshOptions, MeshPreset, Meshed, MeshedBlock, RotatingHub, mesh};
+pub use workflow::mesh::{
+    AerofoilOptions, MeshOptions, MeshPreset, MeshTopology, Meshed, MeshedBlock, RotatingHub, mesh,
+};
 pub use workflow::probe::{Averages, ProbeOptions, Probed, Ring, Station, Weighting, probe};
 pub use workflow::rig::{OperatingPoint, TaskOptions, TaskWatcher};
 pub use workflow::set::set;

@@ -11,6 +11,7 @@ use crate::tree::Node;
 use crate::units::{self, Quantity, UnitSystem};
 
 const ANALYSIS: &str = "Analysis";
+const CLEAR_STRESS: &str = "PeakStressClearOfRoot";
 const SCALARS: Columns<6> = [
     ("RPM", RPM),
     ("BladeMass", Unit::Base([1, 0, 0, 0, 0])),
@@ -44,6 +45,8 @@ pub(crate) struct Analysis {
     pub tip_radial_growth: f64,
     /// Von Mises's.
     pub peak_stress: f64,
+    /// The same, a root's thickness or more from the root. Older analyses have none.
+    pub clear_stress: Option<f64>,
     /// From root to tip: radius, untwist, and the largest displacement and stress there.
     pub span: Vec<[f64; 4]>,
     /// Rising speeds in rpm, each with its frequencies. The last is the running speed.
@@ -78,6 +81,7 @@ impl Analysis {
         });
         group(ANALYSIS, self.loads.iter().map(|source| descriptor("LoadSource", source)))
             .with_children(quantity::columns(&SCALARS, &[1], &[values]))
+            .with_children(self.clear_stress.map(|psi| PSI.array(CLEAR_STRESS, &[psi])))
             .with_children([
                 self.material.to_node("Material"),
                 group("FacePressure", pressures),
@@ -109,6 +113,7 @@ impl Analysis {
             tip_displacement,
             tip_radial_growth,
             peak_stress,
+            clear_stress: quantity::read_scalar(node, CLEAR_STRESS)?,
             span: quantity::read_columns(quantity::child(node, "Span")?, &SPAN)?,
             campbell: speeds.map(speed).collect::<Result<_>>()?,
         })

@@ -4,8 +4,10 @@
 //! blade stands near +z.
 
 mod conditions;
+mod machine;
 mod material;
 pub(super) mod quantity;
+pub(crate) mod row;
 mod shape;
 mod summary;
 mod surface;
@@ -14,6 +16,7 @@ use super::nodes;
 use crate::Result;
 use crate::tree::Node;
 pub(crate) use conditions::Conditions;
+pub(crate) use machine::{Machine, MachineRow};
 pub(crate) use material::{Material, Property};
 pub(crate) use shape::{DataShape, Shape};
 pub(crate) use summary::{BladeSummary, summary};

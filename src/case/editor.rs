@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::Case;
+use super::blade::row;
 use super::voice::{Listener, Voice};
 use crate::tree::detach::Targets;
 use crate::tree::imprint::Imprint;
@@ -74,6 +75,11 @@ impl Editor {
         if self.refusal.is_some() { Ok(()) } else { self.commit() }
     }
 
+    /// As [`Case::of_row`], for the commands that follow.
+    pub fn choose_row(&mut self, row: &str) -> Result<()> {
+        self.case.of_row(row).map(|case| self.case = case)
+    }
+
     /// The case with the changes made so far.
     pub fn case(&self) -> &Case {
         &self.case
@@ -97,11 +103,13 @@ impl Editor {
     pub fn commit(&mut self) -> Result<()> {
         self.verify_writable()?;
         let Some((lock, imprint)) = &mut self.lock else { return Ok(()) };
-        super::steps::share(&mut self.case.root);
-        self.targets.detach_changed(&mut self.case.root);
-        self.targets = Targets::of(&self.case.root);
-        lock.commit_changes(imprint, &self.case.root)?;
-        *imprint = Imprint::of(&self.case.root);
-        Ok(())
+        row::within(&mut self.case.root, 1, |root| {
+            super::steps::share(root);
+            self.targets.detach_changed(root);
+            self.targets = Targets::of(root);
+            lock.commit_changes(imprint, root)?;
+            *imprint = Imprint::of(root);
+            Ok(())
+        })
     }
 }

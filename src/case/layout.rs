@@ -30,10 +30,9 @@ pub(crate) fn new_root(bases: impl IntoIterator<Item = Node>) -> Node {
 /// Marks a base as ours and puts it in its place; ParaView opens the first.
 pub(crate) fn add_base(root: &mut Node, mut base: Node) {
     let rank = |name: &str| {
-        FLOW_BASES
-            .into_iter()
-            .chain(["Blade", "Structure", ARCHIVE])
-            .position(|known| known == name)
+        FLOW_BASES.into_iter().chain(["Blade", "Structure", ARCHIVE]).position(|known| {
+            known == name.trim_end_matches(|letter: char| letter.is_ascii_digit())
+        })
     };
     mark(&mut base);
     root.children.retain(|old| old.name != base.name);

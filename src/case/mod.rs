@@ -113,6 +113,13 @@ impl Case {
         Ok(entries.into_iter().map(|entry| entry.file).collect())
     }
 
+    /// The case with the row of this number from the inlet, or of this name, as its blade. The bases of
+    /// that row and of the first then have each other's names, in memory alone.
+    pub fn of_row(&self, row: &str) -> Result<Self> {
+        let number = blade::row::find(&self.root, row).map_err(|error| self.blame(error))?;
+        Ok(self.with_root(blade::row::view(&self.root, number)))
+    }
+
     /// The same file with another tree.
     pub(crate) fn with_root(&self, root: Node) -> Self {
         Self { path: self.path.clone(), root }

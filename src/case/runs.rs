@@ -68,13 +68,26 @@ pub(crate) fn is_regridded(root: &Node) -> bool {
 pub(crate) fn mesh_setting(root: &Node, name: &str) -> crate::Result<Option<Vec<f64>>> {
     let run = super::layout::flow_bases(root).first().and_then(|base| last(base, MESH));
     let Some(text) = run.as_ref().and_then(|run| run.setting(name)) else { return Ok(None) };
-    let numbers =
-        text.split(',').map(|part| part.parse().ok().filter(|number| (0.0..1e9).contains(number)));
+    let numbers = text.split(',').map(|part| {
+        part.parse()
+            .ok()
+            .filter(|number| (if name == "stations" { -1e9 } else { 0.0 }..1e9).contains(number))
+    });
     let unreadable = || super::damaged("/Flow/Runs", format!("the mesh's {name} cannot be read"));
     numbers.collect::<Option<Vec<f64>>>().map(Some).ok_or_else(unreadable)
 }
 
-/// In inches; unknown for an imported grid.
+/// The topology of a linear cascade, and the setting that has a wing's root chord and area.
+pub(crate) const CASCADE: &str = "cascade";
+pub(crate) const WING: &str = "chord-and-area";
+
+/// None for an imported grid, and for an H grid.
+pub(crate) fn mesh_topology(root: &Node) -> Option<String> {
+    last(super::layout::flow_bases(root).first()?, MESH)?.setting("topology").map(String::from)
+}
+
+/// The chosen row's, in inches; unknown for an imported grid.
 pub(crate) fn meshed_gap(root: &Node) -> crate::Result<Option<f64>> {
-    Ok(mesh_setting(root, "tip-gap")?.map(|gap| gap[0]))
+    Ok(mesh_setting(root, "tip-gap")?
+        .and_then(|gaps| gaps.get(super::blade::row::chosen(root) - 1).copied()))
 }

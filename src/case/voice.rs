@@ -45,8 +45,11 @@ impl Voice {
     }
 }
 
-/// The units that a case came in. Blade files are in inches.
+/// The units that a case came in. blade_data.dat is in inches.
 pub(crate) fn system_of(root: &Node) -> UnitSystem {
+    if super::blade::row::Row::read(root).is_ok_and(|row| row.is_metric) {
+        return UnitSystem::Si;
+    }
     let flow = layout::flow_bases(root)
         .first()
         .copied()

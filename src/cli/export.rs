@@ -9,7 +9,7 @@ use super::output::{counted, short_table};
 use super::{Outcome, Output};
 use crate::{ExportFormat, ExportOptions, ExportedFile, Result};
 
-const FORMATS: [(&str, ExportFormat); 8] = [
+const FORMATS: [(&str, ExportFormat); 9] = [
     ("original", ExportFormat::Original),
     ("adpac", ExportFormat::Adpac),
     ("plot3d", ExportFormat::Plot3d),
@@ -18,6 +18,7 @@ const FORMATS: [(&str, ExportFormat); 8] = [
     ("su2", ExportFormat::Su2),
     ("gmsh", ExportFormat::Gmsh),
     ("cgns", ExportFormat::Cgns),
+    ("step", ExportFormat::Step),
 ];
 
 #[derive(clap::Args)]
@@ -46,6 +47,14 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
     let Arguments { case, output: folder, format, force, stored_values, restamp, dialect } =
         arguments;
+    if output.row.is_some()
+        && ![ExportFormat::Blade, ExportFormat::Step, ExportFormat::Calculix].contains(&format)
+    {
+        return Err(crate::Error::usage(
+            "that format holds all rows",
+            "leave out --row, or give --format blade, step or calculix",
+        ));
+    }
     let options = ExportOptions {
         format,
         dialect: dialect.hints(),

@@ -38,6 +38,15 @@ pub(super) struct Arguments {
     /// Stamp a converted CGNS 4.x file as 3.4, which older libraries open
     #[arg(long)]
     restamp: bool,
+    /// A geometry's axis, where its files do not say; a sign gives the flow's direction too
+    #[arg(long, value_name = "x|y|z", allow_hyphen_values = true)]
+    axis: Option<String>,
+    /// A geometry's unit, where its files do not say
+    #[arg(long, value_name = "m|cm|mm|in|ft")]
+    length_unit: Option<String>,
+    /// The columns of a table of points that does not name them, as in r,theta_deg,z [default: x,y,z]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
+    columns: Vec<String>,
     #[command(flatten)]
     dialect: DialectFlags,
 }
@@ -52,6 +61,11 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         archive_unreadable: arguments.archive_unreadable,
         numbered_grids: arguments.numbered_grids,
         restamp: arguments.restamp,
+        geometry: crate::GeometryOptions {
+            axis: arguments.axis,
+            length_unit: arguments.length_unit,
+            columns: arguments.columns,
+        },
         hints: arguments.dialect.hints(),
         open: output.open_options(),
         listener: Some(output.listener()),

@@ -49,6 +49,9 @@ struct Arguments {
     /// The units that people see [default: those that the case came in]
     #[arg(long, global = true, value_parser = dialect::one_of([("si", UnitSystem::Si), ("imperial", UnitSystem::Imperial)]))]
     units: Option<UnitSystem>,
+    /// The row of blades to work on, by its number from the inlet or its name [default: 1]
+    #[arg(long, global = true)]
+    row: Option<String>,
     /// Follow CGNS links to files outside the case's folder
     #[arg(long, global = true)]
     follow_outside_links: bool,
@@ -60,7 +63,7 @@ Exit codes: 0 done; 1 failed, or check or diff found something; 2 wrong usage; 3
 
 #[derive(Subcommand)]
 enum Command {
-    /// Turn legacy folders or files into case files, one for each case
+    /// Turn legacy folders, geometry or other files into case files, one for each case
     Import(import::Arguments),
     /// Give back the imported files, or write the case's current state in a legacy format
     Export(export::Arguments),
@@ -83,7 +86,7 @@ enum Command {
     /// Transform, coarsen, refine, split, merge or extract a grid, with all that stands on it
     #[command(subcommand)]
     Grid(grid::Arguments),
-    /// Mesh one passage of the blade, with its boundaries and input
+    /// Mesh one passage of each row of blades, or an aerofoil, with the boundaries and the set-up
     Mesh(mesh::Arguments),
     /// Draw a case as one HTML page that needs no network
     Report(report::Arguments),
@@ -129,7 +132,8 @@ impl Outcome {
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     crash_guard::install(arguments.json);
-    let output = Output::new(arguments.json, arguments.units, arguments.follow_outside_links);
+    let mut output = Output::new(arguments.json, arguments.units, arguments.follow_outside_links);
+    output.row = arguments.row;
     let outcome = dispatch(arguments.command, &output).unwrap_or_else(|error| {
         output.error(&error);
         Outcome::of(&error)
@@ -138,6 +142,26 @@ pub fn run() -> ExitCode {
 }
 
 fn dispatch(command: Command, output: &Output) -> Result<Outcome> {
+    use Command::*;
+    let is_of_blade = matches!(
+        command,
+        Export(_)
+            | Info(_)
+            | Report(_)
+            | Map(_)
+            | Deform(_)
+            | HotToCold(_)
+            | ColdToWarm(_)
+            | SpeedLine(_)
+            | Study(_)
+            | Solve(solve::Arguments::Structure(_))
+    );
+    if output.row.is_some() && !is_of_blade {
+        return Err(crate::Error::usage(
+            "this command works on all rows",
+            "leave out --row; a setting names its row, as in 2.rpm=9500",
+        ));
+    }
     match command {
         Command::Import(arguments) => import::run(arguments, output),
         Command::Export(arguments) => export::run(arguments, output),

@@ -24,18 +24,28 @@ pub(super) struct Output {
     pub units: Option<UnitSystem>,
     told: Arc<Mutex<Told>>,
     outside_links: bool,
+    /// The row that commands work on.
+    pub row: Option<String>,
     /// Draws only on a terminal.
     bar: ProgressBar,
 }
 
 impl Output {
     pub(super) fn new(json: bool, units: Option<UnitSystem>, outside_links: bool) -> Self {
-        Self { json, units, told: Arc::default(), outside_links, bar: ProgressBar::no_length() }
+        Self {
+            json,
+            units,
+            told: Arc::default(),
+            outside_links,
+            row: None,
+            bar: ProgressBar::no_length(),
+        }
     }
 
     /// Opens a case as the global flags ask.
     pub(super) fn open(&self, path: impl AsRef<Path>) -> Result<Case> {
-        Case::open_with(path, &self.open_options())
+        let case = Case::open_with(path, &self.open_options())?;
+        self.row.as_ref().map_or(Ok(case.clone()), |row| case.of_row(row))
     }
 
     pub(super) fn open_options(&self) -> OpenOptions {
@@ -44,7 +54,9 @@ impl Output {
 
     /// As [`open`](Self::open), to change the case.
     pub(super) fn edit(&self, path: &Path) -> Result<Editor> {
-        Editor::open_with(path, &self.open_options()).map(|editor| self.listened_to(editor))
+        let mut editor = Editor::open_with(path, &self.open_options())?;
+        self.row.iter().try_for_each(|row| editor.choose_row(row))?;
+        Ok(self.listened_to(editor))
     }
 
     /// As [`edit`](Self::edit). A case that cannot be written may still give the results that it holds.

@@ -11,6 +11,13 @@ pub(super) fn inches(text: &str) -> Result<f64, String> {
     parse(text, Quantity::Length, INCH)
 }
 
+/// It needs its unit.
+pub(super) fn metres(text: &str) -> Result<f64, String> {
+    Quantity::Length
+        .parse(text, crate::units::Bare::Refused)
+        .map_err(|error| format!("{}; {}", error.problem(), error.cure()))
+}
+
 pub(super) fn degrees(text: &str) -> Result<f64, String> {
     parse(text, Quantity::Angle, 1.0)
 }

@@ -21,6 +21,12 @@ pub(super) struct HotToCold {
     /// Where pressure and temperature come from: the design flow, adpac.ansys, or nowhere
     #[arg(long, default_value = "flow", value_parser = one_of([("flow", LoadSource::Flow), ("file", LoadSource::File), ("none", LoadSource::None)]))]
     loads: LoadSource,
+    /// By how much the disc's rim has grown in radius when running, as in 0.3mm
+    #[arg(long, value_name = "L", value_parser = quantity::metres, allow_hyphen_values = true)]
+    disc_growth: Option<f64>,
+    /// The same for the casing
+    #[arg(long, value_name = "L", value_parser = quantity::metres, allow_hyphen_values = true)]
+    casing_growth: Option<f64>,
     #[command(flatten)]
     shaping: Shaping,
     #[command(flatten)]
@@ -89,8 +95,16 @@ fn verdict(converged: bool, count: usize, noun: &str, miss: f64, system: UnitSys
 }
 
 pub(super) fn hot_to_cold(arguments: HotToCold, output: &Output) -> Result<Outcome> {
-    let HotToCold { case, loads, shaping, task } = arguments;
-    let options = HotToColdOptions { shape: shaping.options(), loads, task: task.start(output)? };
+    let HotToCold { case, loads, disc_growth, casing_growth, shaping, task } = arguments;
+    let has_growth = disc_growth.or(casing_growth).is_some();
+    let [disc_growth, casing_growth] = [disc_growth, casing_growth].map(Option::unwrap_or_default);
+    let options = HotToColdOptions {
+        shape: shaping.options(),
+        loads,
+        disc_growth,
+        casing_growth,
+        task: task.start(output)?,
+    };
     let mut editor = output.edit_or_read(&case, &options.task.settings)?;
     let (cold, system) = (crate::hot_to_cold(&mut editor, &options)?, output.units(editor.case()));
     output.warn(&cold.warnings);
@@ -101,6 +115,8 @@ pub(super) fn hot_to_cold(arguments: HotToCold, output: &Output) -> Result<Outco
         "iterations": cold.misses.len(),
         "miss_m": miss,
         "speed_rpm": cold.rpm,
+        "assembly_tip_gap_m": cold.assembly_gap.map(|gap| gap.mean),
+        "least_assembly_tip_gap_m": cold.assembly_gap.map(|gap| gap.least),
         "loads": cold.loads,
         "design": cold.design.as_ref().map(point_json),
         "cycles": cold.cycles,
@@ -111,11 +127,16 @@ pub(super) fn hot_to_cold(arguments: HotToCold, output: &Output) -> Result<Outco
             .loads
             .as_ref()
             .map_or("rotation alone".into(), |source| format!("the loads of {source}"));
+        let assembly = cold.assembly_gap.filter(|_| has_growth).map(|gap| {
+            let [mean, least] = [gap.mean, gap.least].map(|metres| system.show(metres, Quantity::Length));
+            format!("With the disc and the casing cold too, the gap to assemble is {mean} on average, and {least} at least.")
+        });
         format!(
-            "{}, at {} rpm with {loads}; saved as Blade/Cold\n{}",
+            "{}, at {} rpm with {loads}; saved as Blade/Cold\n{}{}",
             verdict(cold.converged, cold.misses.len(), "iteration", miss, system),
             figure(cold.rpm),
-            deflection_text(&cold.deflection, "cold tip gap", system)
+            deflection_text(&cold.deflection, "cold tip gap", system),
+            assembly.unwrap_or_default()
         )
     })?;
     Ok(if converged { Outcome::Done } else { Outcome::Unconverged })

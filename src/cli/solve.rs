@@ -12,7 +12,7 @@ use super::{Outcome, Output, crash_guard, quantity, ranks};
 use crate::units::{Quantity, UnitSystem};
 use crate::{FlowModel, FlowOptions, FlowProgress, FlowStart, FlowWatcher, Result, SolvedFlow};
 
-const MODELS: [(&str, FlowModel); 5] = [
+pub(super) const MODELS: [(&str, FlowModel); 5] = [
     ("euler", FlowModel::Euler),
     ("laminar", FlowModel::Laminar),
     ("baldwin-lomax", FlowModel::BaldwinLomax),
@@ -116,8 +116,12 @@ fn flow(arguments: Flow, output: &Output) -> Result<Outcome> {
         &case,
         output,
         || output.edit(&case),
-        |editor, open, team| {
-            let case = open()?;
+        |mut editor, open, team| {
+            if let Some(editor) = editor.as_deref_mut() {
+                options = crate::workflow::flow::ensure_grid(editor, &options)?;
+            }
+            team.confirm()?;
+            let case = editor.as_ref().map_or_else(open, |editor| Ok(editor.case().clone()))?;
             options.watch = Some(watcher(output, output.units(&case)));
             // Within the pool, so that its threads stay awake between phases.
             rayon::scope(|_| crate::workflow::flow::solve(&case, editor, &options, team))

@@ -95,6 +95,7 @@ fn as_json(solved: &SolvedStructure) -> serde_json::Value {
         "tip_radial_growth_m": solved.tip_radial_growth,
         "untwist_deg": solved.untwist,
         "peak_stress_pa": solved.peak_stress,
+        "peak_stress_clear_of_root_pa": solved.peak_stress_clear_of_root,
         "frequencies_hz": solved.frequencies,
         "campbell": solved.campbell.iter().map(speed).collect::<Vec<_>>(),
         "warnings": solved.warnings,
@@ -114,6 +115,7 @@ fn for_people(solved: &SolvedStructure, system: UnitSystem) -> String {
         ("tip radial growth", show(solved.tip_radial_growth, Quantity::Length)),
         ("untwist at the tip", show(solved.untwist, Quantity::Angle)),
         ("peak stress", show(solved.peak_stress, Quantity::Stress) + ", von Mises"),
+        ("clear of the root", show(solved.peak_stress_clear_of_root, Quantity::Stress)),
     ];
     let modes = (!frequencies.is_empty()).then(|| ("frequencies", frequencies.join(", ") + " Hz"));
     format!(

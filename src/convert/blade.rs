@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::case::blade::{
-    Conditions, DataShape, Deflection, Loads, Material, Part, Shape, State, Surface,
+    Conditions, DataShape, Deflection, Loads, Material, Part, Shape, State, Surface, row,
 };
 use crate::formats::blade::{data, loads, material, point, surf};
 use crate::tree::Node;
@@ -224,6 +224,22 @@ fn add_data_shape(
         format!("its airfoil differs from the blade points in {used} ({how}); it is kept as {kept}")
     }));
     Ok(Some(put_shape(root, state, shape, DataShape)))
+}
+
+/// The blade files have no place for splitters or a hub gap, so a splitter gets a file of its own.
+pub(crate) fn export_splitters(
+    root: &Node,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<(String, String)>> {
+    let (splitters, has_gap) = (row::splitters(root)?, row::Row::read(root)?.hub_gap > 0.0);
+    warnings.extend(
+        (has_gap || !splitters.is_empty())
+            .then(|| "blade_data.dat has no place for the row's splitters or its hub gap".into()),
+    );
+    Ok((1..)
+        .zip(splitters)
+        .map(|(number, own)| (format!("splitter{number}_points.dat"), point::write(&own.into())))
+        .collect())
 }
 
 /// The name and text of every blade file that the nodes give.

@@ -6,6 +6,7 @@ pub(crate) mod blocks;
 mod cfl3d;
 pub(crate) mod export;
 mod fields;
+pub(crate) mod geometry;
 mod glennht;
 mod history;
 pub(crate) mod import;

@@ -102,14 +102,11 @@ impl<T: Real> Run<'_, T> {
     fn start(&mut self) -> Result<()> {
         let (first, shared) = (self.first_level(), &self.grids.shared);
         for piece in &self.grids.levels[0].pieces {
-            match self.plan.resumes {
-                true => snapshot::fill(
-                    piece,
-                    shared,
-                    &self.host.earlier_flow(piece.block, piece.layout.range)?,
-                ),
-                false => snapshot::fill(piece, shared, &|_| (shared.problem.start.0, None)),
-            }
+            snapshot::fill(
+                piece,
+                shared,
+                &self.host.earlier_flow(piece.block, piece.layout.range)?,
+            );
         }
         shared.team.confirm()?;
         (0..first).for_each(|depth| self.grids.restrict(depth, false));

@@ -1,5 +1,6 @@
 //! Index ranges, faces and arrays of structured blocks.
 
+mod bspline;
 pub(crate) mod cells;
 mod coordinates;
 mod creases;
@@ -21,6 +22,7 @@ pub(crate) mod resample;
 mod surface;
 mod table;
 
+pub(crate) use bspline::{BSplineSurface, Knots};
 pub use coordinates::Coordinates;
 pub(crate) use coordinates::Point;
 pub(crate) use creases::creases;

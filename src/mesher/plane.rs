@@ -60,6 +60,34 @@ impl Mul<f64> for Flat {
     }
 }
 
+/// A grid on an unrolled surface, with i fastest.
+#[derive(Clone)]
+pub(super) struct Sheet {
+    pub width: usize,
+    pub points: Vec<Flat>,
+}
+
+impl Sheet {
+    /// With so many cells in each direction.
+    pub fn filled([along, across]: [usize; 2], point: Flat) -> Self {
+        Self { width: along + 1, points: vec![point; (along + 1) * (across + 1)] }
+    }
+
+    /// From its grid lines across, which are equally long.
+    pub fn of_columns(columns: &[Vec<Flat>]) -> Self {
+        let rows = (0..columns[0].len()).flat_map(|k| columns.iter().map(move |line| line[k]));
+        Self { width: columns.len(), points: rows.collect() }
+    }
+
+    pub fn cells(&self) -> [usize; 2] {
+        [self.width - 1, self.points.len() / self.width - 1]
+    }
+
+    pub fn at(&self, [i, k]: [usize; 2]) -> Flat {
+        self.points[k * self.width + i]
+    }
+}
+
 /// Points with the length of the line up to each, or with any other rising measure.
 pub(super) struct Line<T> {
     pub places: Vec<f64>,
@@ -89,6 +117,16 @@ pub(super) fn running_sum(steps: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut sums = vec![0.0];
     steps.into_iter().for_each(|step| sums.push(sums[sums.len() - 1] + step));
     sums
+}
+
+/// As [`diffuse`], for values round a loop.
+pub(super) fn diffuse_round<T>(values: &mut [T], strength: f64)
+where
+    T: Copy + Add<Output = T> + Mul<f64, Output = T>,
+{
+    let mut laps = values.repeat(3);
+    diffuse(&mut laps, |_| strength);
+    values.copy_from_slice(&laps[values.len()..][..values.len()]);
 }
 
 /// Solves `new - strength * (second difference of new) = old`, with the ends held.

@@ -1,5 +1,6 @@
 //! One slice of the blade as a smooth curve, split into its two sides at the edges.
 
+use super::path::{Meridional, meridional};
 use super::plane::Line;
 use super::spacing::root;
 use crate::grid::Point;
@@ -18,6 +19,10 @@ pub(super) struct Section {
     pub chord: f64,
     /// The mean distance from the axis.
     pub radius: f64,
+    /// The mean distance to the left of the flow, which rises from hub to tip. In axial flow it is the radius.
+    pub height: f64,
+    /// Its place among the slices that were given, from 1.
+    pub number: usize,
 }
 
 /// A closed line, on which every place exists.
@@ -80,10 +85,10 @@ impl Ring {
 }
 
 impl Section {
-    /// The points may start anywhere and run either way.
-    pub fn new(given: &[Point]) -> Result<Self> {
+    /// The points may start anywhere and run either way. `downstream` is a unit vector.
+    pub fn new(given: &[Point], downstream: Meridional) -> Result<Self> {
         let mut points = distinct(given);
-        let outline = seen_from_above(&points);
+        let outline = seen_from_above(&points, downstream);
         if let Some(at) = crossing(&outline) {
             return Err(Error::invalid(
                 format!("the outline crosses itself near x = {:.4}", points[at].x),
@@ -105,7 +110,11 @@ impl Section {
         }
         let one = points[farthest(points[farthest(points[0])])];
         let other = points[farthest(one)];
-        let [front, back] = if one.x < other.x { [one, other] } else { [other, one] };
+        let [front, back] = if (meridional(&other) - meridional(&one)).dot(&downstream) > 0.0 {
+            [one, other]
+        } else {
+            [other, one]
+        };
         // From the leading edge, the side of higher theta comes first.
         if area > 0.0 {
             points.reverse();
@@ -124,12 +133,16 @@ impl Section {
                 "give a slice of an airfoil",
             ));
         }
-        let radii = (0..64).map(|step| ring.at(ring.0.end() * f64::from(step) / 64.0).yz().norm());
+        let samples =
+            (0..64).map(|step| meridional(&ring.at(ring.0.end() * f64::from(step) / 64.0)));
+        let centre = samples.sum::<Meridional>() / 64.0;
         Ok(Self {
             sides: [ring.part(leading, trailing), ring.part(leading + ring.0.end(), trailing)],
             edges: [nose, tail],
             chord,
-            radius: radii.sum::<f64>() / 64.0,
+            radius: centre.y,
+            height: downstream.perp(&centre),
+            number: 1,
         })
     }
 
@@ -150,12 +163,12 @@ fn distinct(given: &[Point]) -> Vec<Point> {
     points
 }
 
-/// x, and the arc in the direction of theta.
-fn seen_from_above(points: &[Point]) -> Vec<[f64; 2]> {
+/// The distance downstream, and the arc in the direction of theta.
+fn seen_from_above(points: &[Point], downstream: Meridional) -> Vec<[f64; 2]> {
     let middle = points.iter().sum::<Point>().yz() / points.len() as f64;
     let arc =
         |point: &Point| middle.norm() * middle.perp(&point.yz()).atan2(middle.dot(&point.yz()));
-    points.iter().map(|point| [point.x, arc(point)]).collect()
+    points.iter().map(|point| [meridional(point).dot(&downstream), arc(point)]).collect()
 }
 
 /// The first point of a piece that crosses another.

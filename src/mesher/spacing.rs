@@ -30,6 +30,13 @@ pub(super) fn clustered(cells: usize, first: f64, last: Option<f64>) -> Vec<f64>
     places.iter().map(|place| place / places[cells]).collect()
 }
 
+/// Places from 0 to 1 for cells that grow by one ratio from the first, or else are uniform.
+pub(super) fn geometric(cells: usize, first: f64) -> Vec<f64> {
+    let places = |growth: f64| running_sum((0..cells).map(|cell| growth.powi(cell as i32)));
+    let places = places(root([1.0, 8.0], |growth| first * places(growth)[cells] - 1.0));
+    places.iter().map(|place| place / places[cells]).collect()
+}
+
 /// Where a rising function passes zero, or else the nearer limit.
 pub(super) fn root([mut low, mut high]: [f64; 2], function: impl Fn(f64) -> f64) -> f64 {
     if function(low) >= 0.0 {

@@ -112,6 +112,16 @@ impl Factor {
         )
     }
 
+    /// Another factor for the same body, with no values yet.
+    pub fn twin(&self) -> Self {
+        Self {
+            pattern: self.pattern.clone(),
+            held: self.held.clone(),
+            values: vec![],
+            is_ready: false,
+        }
+    }
+
     /// Another factor with the same ordering, which holds these nodes along these axes.
     pub(super) fn holding(&self, held: impl IntoIterator<Item = (usize, usize)>) -> Result<Self> {
         Self::of(self.pattern.clone(), held)

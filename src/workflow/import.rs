@@ -15,7 +15,10 @@ use crate::convert::import::{self, ImportOptions, ImportedCase};
 pub fn import<P: AsRef<Path>>(paths: &[P], options: &ImportOptions) -> Result<Vec<ImportedCase>> {
     let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
     let voice = Voice { units: options.units, listener: options.listener.clone() };
-    import::import(&paths, options, &|root, settings| {
-        super::set::apply(root, settings, &voice).map(drop)
-    })
+    import::import(
+        &paths,
+        options,
+        &|root, settings| super::set::apply(root, settings, &voice).map(drop),
+        &super::survey::survey,
+    )
 }

@@ -20,4 +20,5 @@ pub(crate) mod shapes;
 pub(crate) mod speed_line;
 pub(crate) mod structure;
 pub(crate) mod study;
+mod survey;
 pub(crate) mod upgrade;

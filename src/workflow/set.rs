@@ -18,7 +18,7 @@ use crate::tree::Node;
 /// | `body_force`, `axisymmetric` | `yes` or `no` |
 /// | `mach`, `speed`, `alpha`, `reynolds` | Of the free stream |
 /// | `gas`, `gamma`, `gas_constant`, `viscosity`, `model` | The gas and the equations |
-/// | `tip_gap` | The blade's, and its grid's |
+/// | `tip_gap`, `2.hub_gap` | A row's; its grid follows another tip gap |
 /// | `ignore` | The path of a node that the solver is to leave aside, or `none` |
 /// | `PREF`, `RPM(2)` | An ADPAC input keyword's |
 /// | `1:imin`, `*:jmax`, `2:k=1,i=13..45`, a family, a boundary's name | A boundary type, or `none` |
@@ -42,11 +42,11 @@ pub(crate) fn apply(
     voice: &Voice,
 ) -> Result<Vec<String>> {
     let (gaps, others): (Vec<_>, Vec<_>) =
-        given.iter().cloned().partition(|setting| mesh::is_tip_gap(&setting.0));
+        given.iter().cloned().partition(|setting| mesh::is_gap(&setting.0));
     let mut echoes = settings::apply(root, &others, voice.system(root))?;
     for (key, value) in gaps {
         echoes.push(
-            mesh::set_tip_gap(root, &value, voice.system(root))
+            mesh::set_gap(root, &key, &value, voice.system(root))
                 .map_err(|error| error.at(format!("the setting {key}")))?,
         );
     }

@@ -1,4 +1,4 @@
-//! `mesh` against blades whose surfaces are known from formulas, and Rotor 37.
+//! H grids against blades whose surfaces are known from formulas, and Rotor 37.
 
 use std::f64::consts::TAU;
 
@@ -47,7 +47,7 @@ fn assert_has(text: &str, parts: &[&str]) {
 }
 
 /// Corners whose three edges are not right-handed, other than where the tip block closes.
-fn folded_corners(block: &Coordinates, is_tip: bool) -> usize {
+pub fn folded_corners(block: &Coordinates, is_tip: bool) -> usize {
     let ([ni, nj, nk], arrays) = (block.size(), block.arrays());
     let strides = [1, ni, ni * nj];
     let is_inside = |at: &usize| at % ni + 1 < ni && at / ni % nj + 1 < nj;
@@ -74,7 +74,7 @@ fn generated_blades_have_no_inverted_cell() {
     for seed in 0..count.parse().unwrap() {
         let row = Row::random(seed);
         let sandbox = imported(&row.blade_data());
-        let output = sandbox.run(&["mesh", CASE, "--preset", preset]);
+        let output = sandbox.run(&["mesh", CASE, "--topology", "h", "--preset", preset]);
         println!("seed {seed}: {}", output.stdout.lines().nth(2).unwrap_or_default());
         if output.code != 0 {
             faults.push(format!("seed {seed}: {}{row:.3?}", output.stderr));
@@ -94,7 +94,16 @@ fn generated_blades_have_no_inverted_cell() {
 fn the_grid_lies_on_the_blade_and_the_walls() {
     let row = Row { lean: 0.1, sweep: 0.15, extent: [0.01, 0.99], ..Row::default() };
     let sandbox = imported(&row.blade_data());
-    let meshed = sandbox.json(&["mesh", CASE, "--preset", "coarse", "--wall-spacing", "0.004"]);
+    let meshed = sandbox.json(&[
+        "mesh",
+        CASE,
+        "--topology",
+        "h",
+        "--preset",
+        "coarse",
+        "--wall-spacing",
+        "0.004",
+    ]);
     let [leading, trailing, tip] = ["leading_edge_i", "trailing_edge_i", "tip_j"]
         .map(|key| meshed[key].as_u64().unwrap() as usize - 1);
     let grid = &blocks(&sandbox)[0];
@@ -263,7 +272,7 @@ fn bad_input_is_refused_and_the_case_is_unchanged() {
     refused(&imported(&lines.join("\n")), &[], 1, "crosses itself");
 
     let sandbox = imported(&good);
-    refused(&sandbox, &["--tip-gap", "5"], 1, "not less than the span");
+    refused(&sandbox, &["--tip-gap", "5"], 1, "of a span of");
     refused(&sandbox, &["--tip-gap", "-1"], 2, "tip gap cannot be");
     refused(&sandbox, &["--wall-spacing", "nan"], 2, "expected a length");
     refused(&sandbox, &["--wall-spacing", "-1mm"], 2, "wall spacing cannot be");
@@ -283,7 +292,7 @@ fn rotor_37_has_its_gap_platform_and_quality() {
     let Some(data) = data() else { return };
     let sandbox = Sandbox::new();
     sandbox.ok(&["import", data.join("rotor37/legacy").to_str().unwrap(), "-o", CASE]);
-    let meshed = sandbox.json(&["mesh", CASE]);
+    let meshed = sandbox.json(&["mesh", CASE, "--topology", "h"]);
     assert_eq!(meshed["blocks"][1]["size"], serde_json::json!([73, 9, 9]));
     assert_eq!(meshed["warnings"], serde_json::json!([]));
     assert!(meshed["blocks"][0]["smallest_angle_deg"].as_f64().unwrap() > 15.0);

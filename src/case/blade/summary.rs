@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Conditions, DataShape, Deflection, Loads, Material, Part, Shape, State, Surface};
-use super::{inspect, shape};
+use super::{inspect, row, shape};
 use crate::Result;
 use crate::tree::Node;
 use crate::units::{INCH, Quantity, UnitSystem};
@@ -18,6 +18,20 @@ pub(crate) struct BladeSummary {
     pub has_loads: bool,
     pub has_surface: bool,
     pub has_deflection: bool,
+    /// Those of a machine that came from geometry files, from the inlet. The rest is of the chosen one.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rows: Vec<RowSummary>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub aerofoil_points: Option<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct RowSummary {
+    pub name: String,
+    /// 0 where it is not yet known.
+    pub blades: usize,
+    pub splitters: usize,
+    pub hub_gap_m: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -54,6 +68,19 @@ pub(crate) fn summary(root: &Node) -> Result<Option<BladeSummary>> {
             summary.tip_gap_m = summary.tip_gap_m.or(point.tip_gap.map(|gap| gap * INCH));
         }
     }
+    for view in (1..=row::count(root)).map(|number| row::view(root, number)) {
+        let (own, sizes) =
+            (row::Row::read(&view)?, inspect::<Shape, _>(&view, State::Hot, shape::sizes)?);
+        if let Some(([blades, ..], _)) = sizes.zip(own.sense) {
+            summary.rows.push(RowSummary {
+                name: own.name,
+                blades,
+                splitters: row::splitters(&view)?.len(),
+                hub_gap_m: own.hub_gap * INCH,
+            });
+        }
+    }
+    summary.aerofoil_points = row::aerofoil(root)?.map(|own| own.len());
     let meshed =
         crate::case::runs::meshed_gap(root).ok().flatten().filter(|_| summary.blades.is_some());
     summary.tip_gap_m = meshed.map(|gap| gap * INCH).or(summary.tip_gap_m);
@@ -77,7 +104,21 @@ impl BladeSummary {
             (self.has_deflection, "deflection"),
         ];
         let parts = parts.iter().filter(|part| part.0).map(|part| part.1.to_owned());
-        let phrases: Vec<String> = row.into_iter().flatten().chain(shapes).chain(parts).collect();
+        let rows = (1..).zip(&self.rows).map(|(number, own)| {
+            let splitters = if own.splitters > 0 {
+                format!(" and {} splitters", own.splitters * own.blades)
+            } else {
+                String::new()
+            };
+            format!("row {number} is {}, with {} blades{splitters}", own.name, own.blades)
+        });
+        let aerofoil = self.aerofoil_points.map(|points| format!("an aerofoil of {points} points"));
+        let phrases: Vec<String> = rows
+            .chain(aerofoil)
+            .chain(row.into_iter().skip(self.rows.len().min(1)).flatten())
+            .chain(shapes)
+            .chain(parts)
+            .collect();
         phrases.join("; ")
     }
 }

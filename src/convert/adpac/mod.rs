@@ -114,6 +114,16 @@ pub(crate) fn forget_body_forces(root: &mut Node, blocks: usize) -> Result<Vec<F
     Ok((0..blocks).map(|block| keywords::force_axes(&input, block)).collect())
 }
 
+/// Drops the speeds and blade counts of a case without a grid, whose rows have their own.
+pub(crate) fn forget_speeds(root: &mut Node) -> Result<()> {
+    let input = without(root, |key, _| ["RPM", "ADVR", "NBLD"].contains(&key))?;
+    layout::flow_bases_mut(root)
+        .into_iter()
+        .for_each(|base| base.children.retain(|own| own.name != INPUT));
+    store(root, &input);
+    Ok(())
+}
+
 /// What the momenta of a block's body force lie along, whether it acts or not.
 pub(crate) fn force_axes(root: &Node, block: usize) -> Result<ForceAxes> {
     Ok(keywords::force_axes(&carried(root)?, block))

@@ -16,6 +16,7 @@ pub(crate) use original::{keep_bytes, rehearse};
 use self::folder::Folder;
 use super::import::file_stem;
 use super::{Progress, blade};
+use crate::case::blade::row;
 use crate::case::setup::Setup;
 use crate::case::{Case, Solution, Zone};
 use crate::formats::plot3d::Hints;
@@ -42,7 +43,20 @@ pub enum ExportFormat {
     Gmsh,
     /// A copy of the case in HDF5, with all that it links to.
     Cgns,
+    /// Each shape of the blade as one closed solid, for CAD.
+    Step,
 }
+
+/// A shape of a blade: the faces of a right-handed block of points, in inches.
+pub(crate) struct BladeSolid {
+    pub name: String,
+    /// The blades round the annulus.
+    pub count: usize,
+    pub points: ndarray::Array3<crate::grid::Point>,
+}
+
+/// Gives a case's solids, and may add warnings.
+type Solids<'a> = &'a dyn Fn(&crate::tree::Node, &mut Vec<String>) -> Result<Vec<BladeSolid>>;
 
 /// How to export. Start from `ExportOptions::default()`.
 #[derive(Clone, Default)]
@@ -83,7 +97,12 @@ pub struct ExportedFile {
 }
 
 /// For any format but the original, the case must be in the present layout.
-pub(crate) fn export(case: &Case, folder: &Path, options: &ExportOptions) -> Result<Exported> {
+pub(crate) fn export(
+    case: &Case,
+    folder: &Path,
+    options: &ExportOptions,
+    solids: Solids,
+) -> Result<Exported> {
     if options.format != ExportFormat::Plot3d
         && (options.dialect != Hints::default() || options.stored_values)
     {
@@ -99,13 +118,14 @@ pub(crate) fn export(case: &Case, folder: &Path, options: &ExportOptions) -> Res
         ));
     }
     let (mut folder, mut warnings) = (Folder::new(folder, options)?, vec![]);
-    fill(case, options, &mut folder, &mut warnings).map_err(|error| case.blame(error))?;
+    fill(case, options, solids, &mut folder, &mut warnings).map_err(|error| case.blame(error))?;
     Ok(Exported { files: folder.finish()?, warnings })
 }
 
 fn fill(
     case: &Case,
     options: &ExportOptions,
+    solids: Solids,
     folder: &mut Folder,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
@@ -155,14 +175,46 @@ fn fill(
             )
         }
         ExportFormat::Calculix => folder.write_text("case.inp", &calculix::deck(root)?),
-        ExportFormat::Blade => match &blade::export(root)?[..] {
-            [] => Err(Error::invalid(
-                "the case has no blade",
-                "import blade_point.dat or blade_data.dat, or choose another --format",
-            )),
-            files => files.iter().try_for_each(|(name, text)| folder.write_text(name, text)),
-        },
+        ExportFormat::Blade => {
+            let mut files = blade::export(root)?;
+            files.extend(blade::export_splitters(root, warnings)?);
+            write_blade_files(root, &files, folder, warnings)
+        }
+        ExportFormat::Step => {
+            let file = |own: &BladeSolid| {
+                let (note, millimetres) = (
+                    format!("{}{}", super::geometry::STEP_NOTE, own.count),
+                    &own.points * (1e3 * crate::units::INCH),
+                );
+                (
+                    format!("{}.step", own.name),
+                    crate::formats::step::write(&own.name, &note, millimetres.view()),
+                )
+            };
+            let files: Vec<_> = solids(root, warnings)?.iter().map(file).collect();
+            write_blade_files(root, &files, folder, warnings)
+        }
     }
+}
+
+fn write_blade_files(
+    root: &crate::tree::Node,
+    files: &[(String, String)],
+    folder: &mut Folder,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    if files.is_empty() {
+        return Err(Error::invalid(
+            "the case has no blade",
+            "import a blade's geometry or blade_data.dat, or choose another --format",
+        ));
+    }
+    let (chosen, count) = (row::chosen(root), row::count(root));
+    warnings.extend(
+        (count > 1)
+            .then(|| format!("the files are of row {chosen} of {count}; --row chooses another")),
+    );
+    files.iter().try_for_each(|(name, text)| folder.write_text(name, text))
 }
 
 /// The names of the zones' children with a label, each once, in the order of their first use.

@@ -442,6 +442,16 @@ impl<'a> Builder<'a> {
         let (bases, became) = blade::import(&sources, &mut self.warnings)?;
         bases.into_iter().for_each(|base| layout::add_base(root, base));
         self.became.extend(places.into_iter().zip(became));
+        let items = self.items;
+        for &at in &self.group.members {
+            if let Content::Geometry(_, became) = &items[at].content {
+                self.became.insert(at, became.clone());
+            }
+        }
+        if let Some(made) = self.group.members.iter().find_map(|&at| items[at].content.geometry()) {
+            made.add_to(root)?;
+            self.warnings.extend(made.warnings.clone());
+        }
         Ok(())
     }
 

@@ -286,7 +286,20 @@ fn owners(item: &Item, groups: &[Group], items: &[Item]) -> Result<Vec<usize>> {
                 only_one && group.is_in_line_with(item) && lacks(group)
             }])
         }
-        Content::Note(..) | Content::Solid(_) | Content::Other => {
+        Content::Geometry(made, _) => {
+            let machines = |group: &Group| {
+                group
+                    .members
+                    .iter()
+                    .filter_map(|&at| items[at].content.geometry())
+                    .collect::<Vec<_>>()
+            };
+            first(&[
+                &|group| machines(group).iter().any(|own| std::rc::Rc::ptr_eq(own, made)),
+                &|group| beside(group) && machines(group).is_empty(),
+            ])
+        }
+        Content::Note(..) | Content::Solid(_) | Content::Points(..) | Content::Other => {
             first(&[&|group| group.is_in_line_with(item), &|_| true])
         }
     })
@@ -334,7 +347,11 @@ fn name(groups: &mut [Group], items: &[Item], top: &Path) {
             _ => None,
         });
         let nameless = group.grids.is_empty()
-            && matches!(contents().next(), Some(Content::Blade(..) | Content::Other));
+            && matches!(
+                contents().next(),
+                Some(Content::Blade(..) | Content::Other | Content::Geometry(..))
+            )
+            && !(items.len() == 1 && items[0].content.geometry().is_some());
         let own =
             if nameless || group.stem.is_empty() { folder_name(group) } else { group.stem.clone() };
         file_stem(casename.flatten().unwrap_or(&own))

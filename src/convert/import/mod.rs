@@ -4,6 +4,7 @@ mod assemble;
 mod boundaries;
 mod cgns;
 mod fit;
+mod geometry;
 mod grids;
 mod group;
 mod gzip;
@@ -28,6 +29,7 @@ pub(crate) use structure::add_structure;
 
 use self::recognize::{Content, Item};
 use super::Progress;
+use super::geometry::{GeometryOptions, Survey};
 use super::unfinished::Unfinished;
 use crate::case::summary::Summary;
 use crate::formats::plot3d::{Hints, Kind};
@@ -54,6 +56,8 @@ pub struct ImportOptions {
     pub numbered_grids: Option<NumberedGrids>,
     /// Stamp a converted CGNS file as version 3.4, if its content allows that.
     pub restamp: bool,
+    /// What geometry files leave unsaid.
+    pub geometry: GeometryOptions,
     /// What is known of the PLOT3D files' dialect.
     pub hints: Hints,
     /// How CGNS files are opened to be converted.
@@ -108,6 +112,7 @@ pub(crate) fn import(
     paths: &[&Path],
     options: &ImportOptions,
     settle: Settle,
+    survey: Survey,
 ) -> Result<Vec<ImportedCase>> {
     let mut warnings = vec![];
     let (mut found, top) = scan::scan(paths, &mut warnings)?;
@@ -116,6 +121,7 @@ pub(crate) fn import(
     let (mut foreign, found): (Vec<_>, Vec<_>) =
         found.into_iter().partition(|file| paths.contains(&&*file.path) && is_cgns(file));
     let mut items = recognize_all(found, options)?;
+    geometry::settle(&mut items, options, survey)?;
     // A structural file does not make a case of a folder of CGNS files.
     let has_cgns =
         items.iter().any(|item| matches!(item.content, Content::Other) && is_cgns(&item.found));

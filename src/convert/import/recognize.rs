@@ -8,6 +8,7 @@ use super::ImportOptions;
 use super::names::Name;
 use super::scan::Found;
 use crate::convert::blade::{self, BladeKind, BladeSource};
+use crate::convert::geometry::{Geometry, GeometryKind};
 use crate::convert::solid::SolidKind;
 use crate::formats::plot3d::{Hints, Kind, Reader};
 use crate::formats::{boundata, cfl3d, converge, glennht, input, nmf, text};
@@ -28,6 +29,10 @@ pub(super) enum Content {
     /// A text that the flow base holds under this name.
     Note(&'static str, String),
     Blade(BladeKind, String),
+    /// Read with the rest of its folder, which makes it `Geometry` or `Other`.
+    Points(GeometryKind, String),
+    /// What those files made, and what became of this one.
+    Geometry(std::rc::Rc<Geometry>, String),
     /// Read with the rest of its case, because such files refer to each other.
     Solid(SolidKind),
     Other,
@@ -84,6 +89,7 @@ impl Item {
             Content::Connectivity(_) => "glennht_connectivity",
             Content::Note(name, _) => name,
             Content::Blade(kind, _) => kind.role(),
+            Content::Points(..) | Content::Geometry(..) => "geometry",
             Content::Solid(kind) => kind.role(),
             Content::Other if self.found.is_folder => crate::case::archive::FOLDER,
             Content::Other => "other",
@@ -129,6 +135,7 @@ enum TextKind {
     Connectivity,
     Note(&'static str),
     Blade(BladeKind),
+    Points(GeometryKind),
 }
 
 fn kind_by_name(found: &Found, name: &Name) -> Option<TextKind> {
@@ -168,7 +175,18 @@ fn read(found: &Found, name: &Name, hints: Hints, warnings: &mut Vec<String>) ->
         Ok(text::decode(&bytes))
     };
     let named = kind_by_name(found, name);
-    let sniffed = text_of(HEAD)?.map(|head| kinds_by_content(&head)).unwrap_or_default();
+    let head = text_of(HEAD)?;
+    let mut sniffed = head.as_deref().map(kinds_by_content).unwrap_or_default();
+    let points = head
+        .filter(|_| named.is_none() && name.adpac.is_none())
+        .and_then(|head| GeometryKind::of(&name.extension, &head, name.likely_kind().is_some()));
+    // Any other format that is a table of numbers comes first.
+    sniffed.splice(
+        ..0,
+        points
+            .filter(|&own| own != GeometryKind::Table || sniffed.is_empty())
+            .map(TextKind::Points),
+    );
     // CFL3D's decks and Abaqus's share the ending .inp.
     let named = named.or(sniffed.first().copied().filter(|kind| *kind == TextKind::Deck));
     if named.is_none()
@@ -182,7 +200,8 @@ fn read(found: &Found, name: &Name, hints: Hints, warnings: &mut Vec<String>) ->
         return read_arrays(found, name, hints, warnings);
     };
     if found.content().metadata().is_ok_and(|own| own.len() > LARGEST_TEXT) {
-        warnings.push(format!("it is only archived: text is read up to {} MB", LARGEST_TEXT >> 20));
+        let warning = format!("it is only archived: text is read up to {} MB", LARGEST_TEXT >> 20);
+        warnings.extend((kind != TextKind::Points(GeometryKind::Table)).then_some(warning));
         return Ok(Content::Other);
     }
     match text_of(LARGEST_TEXT)?.map(|text| read_text(&found.path, kind, text, warnings)) {
@@ -225,6 +244,7 @@ fn read_text(
         TextKind::Deck => Content::Deck(cfl3d::read(&text)?),
         TextKind::Connectivity => Content::Connectivity(glennht::read(&text)?),
         TextKind::Note(name) => Content::Note(name, text),
+        TextKind::Points(kind) => Content::Points(kind, text),
         TextKind::Blade(kind) => {
             // Read once on its own, so that a damaged file is known before it joins a case.
             let alone = [BladeSource { path: path.to_owned(), kind, text: text.clone() }];

@@ -29,47 +29,33 @@ impl Blade {
         Extent { cells, slices, ends: vec![[0.0, slices as f64 - 1.0]; lines] }
     }
 
-    /// From the hub to the gap below the casing, if the slices come near both.
-    pub fn between(&self, cells: [usize; 3], path: &FlowPath, gap: f64) -> Option<Extent> {
-        let ribs = self.solid_ribs(cells);
-        let ends = |rib: &Rib| {
-            let root = rib.place_at(|x| path.radii(x)[0])?;
-            let tip = rib.place_at(|x| path.radii(x)[1] - gap)?;
-            (root < tip).then_some([root, tip])
-        };
-        let ends: Vec<[f64; 2]> = ribs.iter().map(ends).collect::<Option<_>>()?;
-        let ([root, tip], knots) = (ends[cells[0]], &ribs[0].knots);
-        let lacking = (knots[0] - root).max(tip - knots[knots.len() - 1]);
-        let slice = |place: f64| {
-            let next = knots.partition_point(|&knot| knot < place).clamp(1, knots.len() - 1);
-            next as f64 - (knots[next] - place) / (knots[next] - knots[next - 1])
-        };
-        let ends = ends.iter().map(|ends| ends.map(slice)).collect();
-        (lacking <= MOST_EXTENSION * (tip - root)).then(|| Extent { ends, ..self.whole(cells) })
+    /// From the gap above the hub to that below the casing, if the slices come near both.
+    pub fn between(&self, cells: [usize; 3], path: &FlowPath, gaps: [f64; 2]) -> Option<Extent> {
+        Some(Extent {
+            ends: ends_between(&self.solid_ribs(cells), cells[0], path, gaps)?,
+            ..self.whole(cells)
+        })
     }
 
     /// The points at places that count half elements. `None` for another blade's extent.
     pub fn solid(&self, extent: &Extent, places: &[[usize; 3]]) -> Option<Vec<Point>> {
         let (ribs, cells) = (self.solid_ribs(extent.cells), extent.cells);
         let knots = &ribs[0].knots;
-        let place = |slice: f64| {
-            let next = (slice.ceil() as usize).clamp(1, knots.len() - 1);
-            knots[next] - (next as f64 - slice) * (knots[next] - knots[next - 1])
-        };
         // Elements are shorter at the root, where the stress changes fastest.
         let spans = halved(cells[1], |share| share * (0.6 + 0.4 * share));
         let point = |&[i, j, k]: &[usize; 3]| {
             let line = i + (2 * cells[0] + 1) * k;
-            let [root, tip] = extent.ends[line].map(place);
+            let [root, tip] = extent.ends[line].map(|slice| place(knots, slice));
             ribs[line].at(root + spans[j] * (tip - root))
         };
         (extent.slices == knots.len()).then(|| places.iter().map(point).collect())
     }
 
     fn solid_ribs(&self, cells: [usize; 3]) -> Vec<Rib> {
-        let radii: Vec<f64> = self.sections.iter().map(|section| section.radius).collect();
+        let heights = self.heights();
         let cuts: Vec<Vec<Point>> = self.sections.iter().map(|it| fill(it, cells)).collect();
-        let rib = |line: usize| Rib::new(radii.clone(), cuts.iter().map(|cut| cut[line]).collect());
+        let rib =
+            |line: usize| Rib::new(heights.clone(), cuts.iter().map(|cut| cut[line]).collect());
         (0..cuts[0].len()).map(rib).collect()
     }
 
@@ -78,7 +64,9 @@ impl Blade {
     pub fn is_pressed_on_high_side(&self) -> bool {
         let bow = |section: &Section| {
             let [front, middle, back] = [0.0, 0.5, 1.0].map(|share| section.camber(share));
-            let to_high = (back - front).cross(&Point::new(0.0, middle.y, middle.z)).normalize();
+            let outwards = Point::new(0.0, middle.y, middle.z).normalize();
+            let up = outwards * self.downstream.x - Point::x() * self.downstream.y;
+            let to_high = (back - front).cross(&up).normalize();
             (front - middle).dot(&to_high) / section.chord + 1e-3 * to_high.x
         };
         self.sections.iter().map(bow).sum::<f64>() > 0.0
@@ -88,6 +76,35 @@ impl Blade {
     pub fn chords(&self) -> Vec<(f64, [Point; 2])> {
         self.sections.iter().map(|it| (it.radius, [it.camber(0.0), it.camber(1.0)])).collect()
     }
+}
+
+/// Where each rib meets the gaps at hub and casing, counted in slices, if the `middle` one comes near both.
+pub(super) fn ends_between(
+    ribs: &[Rib],
+    middle: usize,
+    path: &FlowPath,
+    gaps: [f64; 2],
+) -> Option<Vec<[f64; 2]>> {
+    let ends = |rib: &Rib| {
+        let root = rib.place_at(|point| path.height(&point).above_hub - gaps[0])?;
+        let tip = rib.place_at(|point| gaps[1] - path.height(&point).below_casing())?;
+        (root < tip).then_some([root, tip])
+    };
+    let ends: Vec<[f64; 2]> = ribs.iter().map(ends).collect::<Option<_>>()?;
+    let ([root, tip], knots) = (ends[middle], &ribs[0].knots);
+    let lacking = (knots[0] - root).max(tip - knots[knots.len() - 1]);
+    let slice = |place: f64| {
+        let next = knots.partition_point(|&knot| knot < place).clamp(1, knots.len() - 1);
+        next as f64 - (knots[next] - place) / (knots[next] - knots[next - 1])
+    };
+    (lacking <= MOST_EXTENSION * (tip - root))
+        .then(|| ends.iter().map(|ends| ends.map(slice)).collect())
+}
+
+/// The place along a rib that lies so many slices from its first.
+pub(super) fn place(knots: &[f64], slice: f64) -> f64 {
+    let next = (slice.ceil() as usize).clamp(1, knots.len() - 1);
+    knots[next] - (next as f64 - slice) * (knots[next] - knots[next - 1])
 }
 
 /// The ends of elements as a spacing gives them, and the middles between.

@@ -20,7 +20,7 @@ pub(crate) struct BladeSurface {
 
 impl Blade {
     pub fn surface(&self) -> BladeSurface {
-        let [high, low] = self.ribs(CELLS[0]);
+        let [high, low] = self.ribs([CELLS[0]; 2]);
         let ribs: Vec<_> = high.iter().chain(low[1..CELLS[0]].iter().rev()).collect();
         let [root, tip] = [ribs[0].knots[0], ribs[0].knots[ribs[0].knots.len() - 1]];
         let share =

@@ -133,8 +133,11 @@ pub(super) fn walls(
     let is_blade = |patch: &Patch| {
         blade.iter().any(|own| (own.block, own.range) == (patch.block, patch.range))
     };
-    let ends = those(&|_, patch| {
-        row_of(patch) == row_of(&blade[0]) && !is_blade(patch) && !is_side(grid, patch)
+    let ends = those(&|boundary, patch| {
+        boundary.family() != Some("Splitter")
+            && row_of(patch) == row_of(&blade[0])
+            && !is_blade(patch)
+            && !is_side(grid, patch)
     });
     Ok([blade, ends])
 }

@@ -13,7 +13,9 @@ use crate::case::setup::{Numeric, annotate_all};
 use crate::case::steps::{self, NewStep, Pointer};
 use crate::case::{Editor, Zone, layout, motion, nodes, zone};
 use crate::flow::{EarlierFlow, Geometry, Host, Plan, Progress, Request, Snapshot};
-use crate::grid::Range;
+use crate::grid::{Range, indices, offset};
+use crate::units::INCH;
+use crate::workflow::mesh::MeanLine;
 
 /// The time between checkpoints, where FITCHK does not give the cycles.
 const CHECKPOINT: Duration = Duration::from_secs(120);
@@ -26,6 +28,8 @@ pub(super) struct CaseHost<'a> {
     pub plan: &'a Plan,
     pub options: &'a FlowOptions,
     pub start: Option<&'a Start>,
+    /// What a cold start has in the place of a uniform flow.
+    pub guess: Option<MeanLine>,
     /// The run's step, which each checkpoint replaces, and the number of steps before it.
     pub step: (NewStep, usize),
     pub history: History,
@@ -42,6 +46,25 @@ impl Host for CaseHost<'_> {
     }
 
     fn earlier_flow(&mut self, block: usize, range: Range) -> Result<EarlierFlow> {
+        if let Some(guess) = &self.guess {
+            let (points, scale) = (self.zones[block].coordinates()?, self.posed.scale);
+            let cells = points.size().map(|count| count - 1);
+            let state = |at: [usize; 3]| {
+                let middle = (points.point(at) + points.point(at.map(|own| own + 1)))
+                    * (0.5 * scale.length / INCH);
+                let (density, velocity, pressure) = guess.at(middle);
+                let own = velocity / scale.velocity;
+                [
+                    density / scale.density,
+                    own.x,
+                    own.y,
+                    own.z,
+                    pressure / (scale.density * scale.velocity.powi(2)),
+                ]
+            };
+            let states: Vec<_> = indices(cells).map(state).collect();
+            return Ok(Box::new(move |at| (states[offset(cells, at)], None)));
+        }
         let cold = self.posed.problem.start.0;
         self.start.map_or(Ok(Box::new(move |_| (cold, None))), |start| {
             start.flow(&self.zones[block], range, self.posed)

@@ -34,19 +34,27 @@ impl Walls {
         })
     }
 
-    /// Lift, drag, and the nose-up moment about the quarter chord. The chord is the walls' extent along x.
-    pub(super) fn coefficients(&self, last: &Readings, posed: &Posed) -> Option<[f64; 3]> {
+    /// Lift, drag, and the nose-up moment about the quarter chord. The chord is the walls' extent along x,
+    /// unless `wing` has a root chord and an area.
+    pub(super) fn coefficients(
+        &self,
+        last: &Readings,
+        posed: &Posed,
+        wing: Option<[f64; 2]>,
+    ) -> Option<[f64; 3]> {
         let (force, extent) = (last.forces[0] + last.forces[1], self.bounds[1] - self.bounds[0]);
         let (along, up) = (
             Point::from_column_slice(&posed.problem.start.0[1..4]).try_normalize(0.0)?,
             Point::ith(posed.upwards, 1.0),
         );
         let across = (up - along * along[posed.upwards]).try_normalize(0.0)?;
-        let moment = last.moment - (self.nose + Point::x() * (0.25 * extent.x)).cross(&force);
-        let scale =
-            super::results::dynamic_pressure(&posed.problem) * extent.x * extent[3 - posed.upwards];
+        let [chord, area] = wing.unwrap_or([extent.x, extent.x * extent[3 - posed.upwards]]);
+        // A wing has the nose of its root at the origin.
+        let nose = if wing.is_some() { Point::zeros() } else { self.nose };
+        let moment = last.moment - (nose + Point::x() * (0.25 * chord)).cross(&force);
+        let scale = super::results::dynamic_pressure(&posed.problem) * area;
         let loads =
-            [force.dot(&across), force.dot(&along), moment.dot(&up.cross(&Point::x())) / extent.x];
+            [force.dot(&across), force.dot(&along), moment.dot(&up.cross(&Point::x())) / chord];
         (scale > 0.0).then(|| loads.map(|load| load / scale))
     }
 }

@@ -36,6 +36,7 @@ use crate::case::{Case, Editor, layout, runs, stepping, zone};
 use crate::convert::adpac;
 use crate::flow::{self, Alone, Cell, Ending, Fault, Plan, Progress, Team};
 use crate::units::{Quantity, UnitSystem, rpm_of_rate};
+use crate::workflow::mesh::{MeanLine, MeshOptions, is_due, mesh};
 use crate::{Error, Result};
 
 /// The equations to solve.
@@ -185,15 +186,38 @@ pub struct SolvedFlow {
     pub(crate) figures: Figures,
 }
 
-/// Solves the case's steady flow, adds it as a step with its history, and commits.
+/// Solves the case's steady flow, adds it as a step with its history, and commits. Blades without a
+/// grid are meshed first.
 ///
 /// All that the case asks for and the solver lacks is refused at once, before anything changes. A
 /// divergence or a stall is an error, after the state has been saved and marked as such.
 pub fn solve_flow(editor: &mut Editor, options: &FlowOptions) -> Result<SolvedFlow> {
+    let options = &ensure_grid(editor, options)?;
     let case = editor.case().clone();
     // Within the pool, so that its threads stay awake between phases.
     let solved = rayon::scope(|_| solve(&case, Some(&mut *editor), options, &Alone));
     solved.map_err(|error| case.blame(error))
+}
+
+/// Meshes a case that has only its blades. It gives the options without the settings that this has made.
+pub(crate) fn ensure_grid(editor: &mut Editor, options: &FlowOptions) -> Result<FlowOptions> {
+    if !is_due(editor.case().root()) {
+        return Ok(options.clone());
+    }
+    let meshed = mesh(
+        editor,
+        &MeshOptions {
+            settings: options.settings.clone(),
+            model: options.model,
+            ..MeshOptions::default()
+        },
+    )?;
+    editor.voice().tell(
+        Notice::Conditions,
+        &format!("Meshed {} with {} cells", meshed.description, meshed.cells()),
+    );
+    meshed.warnings.iter().for_each(|warning| editor.voice().tell(Notice::Warning, warning));
+    Ok(FlowOptions { settings: vec![], ..options.clone() })
 }
 
 /// One rank's part. The first rank has the editor.
@@ -229,7 +253,10 @@ pub(crate) fn solve(
     )?;
     options.departure.iter().for_each(|departure| departure.apply(&mut posed, &mut plan));
     let system = voice.system(&root);
-    let conditions = FlowConditions::of(&posed, &zones, earlier.as_deref(), system);
+    let guess =
+        earlier.is_none().then(|| MeanLine::of_case(&root, &posed.setup)).transpose()?.flatten();
+    let origin = earlier.as_deref().or(guess.as_ref().map(|_| "a guess along the mean line"));
+    let conditions = FlowConditions::of(&posed, &zones, origin, system);
     voice.tell(Notice::Conditions, &conditions.text);
     let doubts: Vec<String> = passed_over
         .into_iter()
@@ -262,6 +289,7 @@ pub(crate) fn solve(
         plan: &plan,
         options,
         start: start.as_ref(),
+        guess,
         step,
         history,
         last_saved: Instant::now(),
@@ -305,7 +333,10 @@ pub(crate) fn solve(
         }
         Some(Ending::Stalled) => Err(stalled(&solution, &posed, &progress, system)),
         _ => {
-            let mut solved = outcome(solution, earlier, conditions, &progress, &host);
+            let wing = runs::mesh_setting(&root, runs::WING)?
+                .filter(|_| !runs::is_regridded(&root))
+                .and_then(|own| own.try_into().ok());
+            let mut solved = outcome(solution, earlier, conditions, &progress, &host, wing);
             solved.warnings.splice(..0, doubts);
             let least = host.walls.map(|own| posed.pascals(own.least_pressure));
             solved
@@ -335,6 +366,7 @@ fn outcome(
     conditions: FlowConditions,
     progress: &Progress,
     host: &CaseHost,
+    wing: Option<[f64; 2]>,
 ) -> SolvedFlow {
     let (posed, problem, last) =
         (host.posed, &host.posed.problem, progress.history.last().copied().unwrap_or_default());
@@ -346,7 +378,7 @@ fn outcome(
     let coefficients = host
         .walls
         .filter(|_| is_external && !problem.is_axisymmetric)
-        .and_then(|walls| walls.coefficients(&last, posed));
+        .and_then(|walls| walls.coefficients(&last, posed, wing));
     let has_mixing = problem
         .conditions
         .iter()

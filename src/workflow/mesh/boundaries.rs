@@ -1,15 +1,17 @@
 //! The boundaries and connections of a meshed passage.
 
 use super::RotatingHub;
-use crate::case::setup::{Condition, Heat, WallMotion};
+use super::machine::wall;
+use crate::case::setup::{Condition, WallMotion};
 use crate::convert::records::{Part, Place};
 use crate::grid::SpanEnd;
 use crate::grid::{Axis, Face, Range};
-use crate::mesher::{Counts, MULTIGRID};
+use crate::mesher::MULTIGRID;
+use crate::mesher::h::Counts;
 use crate::{Error, Result};
 
 /// How far a rotor's platform reaches beyond the blade, in axial chords.
-const PLATFORM_MARGIN: f64 = 0.05;
+pub(super) const PLATFORM_MARGIN: f64 = 0.05;
 
 pub(super) struct Layout {
     pub counts: Counts,
@@ -66,13 +68,7 @@ impl Layout {
         let [exit, casing, _] = self.counts.size().map(|points| points - 1);
         let [leading, trailing] = self.counts.edges();
         let (height, across) = ([0, casing], [0, pitch]);
-        let wall = |family, place, motion| {
-            Part::Boundary(
-                place,
-                Condition::Wall { motion, heat: Heat::Adiabatic, porosity: None },
-                Some(family),
-            )
-        };
+        let wall = |family, place, motion| wall(place, motion, family);
         let outlet = Condition::Exit {
             pressure: self.exit_pressure.into(),
             equilibrium: Some(SpanEnd::Hub),

@@ -1,9 +1,10 @@
 //! The operating point of a meshed blade, and the estimates that it needs.
 
+use super::geometry::RowGeometry;
 use crate::case::blade::Conditions;
-use crate::case::setup::{Fact, Inflow, Model, Numeric, Setup, Stream};
+use crate::case::setup::{Fact, Inflow, Model, Numeric, Setup, Stream, ZoneSetup};
 use crate::grid::interpolate;
-use crate::mesher::Midspan;
+use crate::mesher::{Blade, Midspan};
 use crate::units::{INCH, PSI, RANKINE, RPM};
 
 /// Aimed at for the centre of the first cell: in the log layer, where wall functions hold.
@@ -18,12 +19,22 @@ pub(super) struct Operating<'a> {
     pub midspan: Midspan,
     /// Signed as the conditions' is.
     pub rpm: f64,
+    /// Whether its files had no units of their own.
+    is_in_inches: bool,
+}
+
+/// The share of the chord at which y+ is 1, halfway along a turbulent flat plate with this Reynolds number.
+pub(super) fn plate_wall_unit(reynolds: f64) -> f64 {
+    let friction = 0.0592 * (0.5 * reynolds).powf(-0.2);
+    (reynolds * (0.5 * friction).sqrt()).recip()
 }
 
 /// Gives a set-up the blade's values, and the mesher's usual ones, for what it does not state.
-pub(super) fn fill(setup: &mut Setup, conditions: &Conditions) {
+pub(super) fn fill(setup: &mut Setup, row: Option<&RowGeometry>) {
+    let usual = Conditions { gamma: setup.gas.gamma, ..Conditions::default() };
+    let conditions = row.map_or(&usual, |own| &own.conditions);
     let given = [
-        (Fact::Length, Some(INCH), &mut setup.metres),
+        (Fact::Length, Some(if row.is_some() { INCH } else { 1.0 }), &mut setup.metres),
         (
             Fact::TotalPressure,
             conditions.reference_pressure.map(|psi| psi * PSI),
@@ -34,7 +45,11 @@ pub(super) fn fill(setup: &mut Setup, conditions: &Conditions) {
             conditions.reference_temperature.map(|rankine| rankine * RANKINE),
             &mut setup.reference.total_temperature,
         ),
-        (Fact::Gamma, Some(conditions.gamma), &mut setup.gas.gamma),
+        (
+            Fact::Gamma,
+            row.filter(|own| own.row.sense.is_none()).map(|_| conditions.gamma),
+            &mut setup.gas.gamma,
+        ),
     ];
     for (fact, value, place) in given {
         if let Some(value) = value.filter(|_| setup.assumed.remove(&fact)) {
@@ -50,7 +65,32 @@ pub(super) fn fill(setup: &mut Setup, conditions: &Conditions) {
     }
 }
 
-impl Operating<'_> {
+impl<'a> Operating<'a> {
+    pub fn of(row: &'a RowGeometry, blade: &Blade) -> Self {
+        Self {
+            conditions: &row.conditions,
+            midspan: blade.midspan(),
+            rpm: row.rpm(),
+            is_in_inches: row.row.sense.is_none(),
+        }
+    }
+
+    pub fn zone(&self) -> ZoneSetup {
+        let frame_rate = (self.rpm != 0.0).then(|| crate::units::rate_of_rpm(self.rpm));
+        ZoneSetup {
+            frame_rate,
+            blades: Some(self.conditions.blades as f64),
+            ..ZoneSetup::default()
+        }
+    }
+
+    /// Gives the reference state a Mach number, unless it has one.
+    pub fn settle_mach(&self, setup: &mut Setup) {
+        if setup.assumed.remove(&Fact::Mach) {
+            setup.reference.mach = self.axial_mach(setup);
+        }
+    }
+
     /// A column of the inlet profile, midway between its ends.
     fn inflow(&self, column: usize) -> Option<f64> {
         let table: Vec<[f64; 2]> =
@@ -59,7 +99,7 @@ impl Operating<'_> {
     }
 
     /// The inlet's totals at the reference Mach number, and the tangent of its swirl.
-    fn stream(&self, setup: &Setup) -> (Stream, f64) {
+    pub fn stream(&self, setup: &Setup) -> (Stream, f64) {
         let reference = setup.reference;
         let pressure = self.inflow(1).or(self.conditions.reference_pressure);
         let temperature = self.inflow(2).or(self.conditions.reference_temperature);
@@ -78,7 +118,7 @@ impl Operating<'_> {
     }
 
     /// The axial Mach number at which the flow meets the leading edge at a usual incidence.
-    pub fn axial_mach(&self, setup: &Setup) -> f64 {
+    fn axial_mach(&self, setup: &Setup) -> f64 {
         let ((stream, swirl), speed) = (self.stream(setup), self.blade_speed());
         let relative = (self.midspan.inlet_angle.abs() + INCIDENCE).min(1.4).tan();
         let axial = speed.abs() / (relative + swirl * speed.signum()).max(0.3);
@@ -103,9 +143,7 @@ impl Operating<'_> {
         let state = Stream { mach: stream.mach.abs().max(least), ..stream }.statics(&setup.gas);
         let speed = state.speed.hypot(state.speed * swirl - self.blade_speed());
         let diffusivity = setup.gas.viscosity.at(state.temperature) / state.density;
-        let reynolds = speed * 0.5 * self.midspan.chord * INCH / diffusivity;
-        let friction = 0.0592 * reynolds.powf(-0.2);
-        diffusivity / (speed * (0.5 * friction).sqrt()) / INCH
+        self.midspan.chord * plate_wall_unit(speed * self.midspan.chord * INCH / diffusivity)
     }
 
     /// The profile of an inlet between these radii in inches, in the grid's units and SI.
@@ -165,6 +203,6 @@ impl Operating<'_> {
                 .then(|| format!("a radius of {:.4} in at midspan (metres?)", self.midspan.radius)),
         ];
         let slips: Vec<String> = slips.into_iter().flatten().collect();
-        (!slips.is_empty()).then(|| format!("blade files are in inches, psi and Rankine, and these give {}; if they are in SI, convert them and import them again", slips.join(", ")))
+        (!slips.is_empty() && self.is_in_inches).then(|| format!("blade files are in inches, psi and Rankine, and these give {}; if they are in SI, convert them and import them again", slips.join(", ")))
     }
 }

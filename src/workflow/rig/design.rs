@@ -14,7 +14,7 @@ use crate::tree::Node;
 use crate::workflow::flow::{
     self, Departure, Figures, FlowOptions, FlowProgress, FlowStart, solve_flow,
 };
-use crate::workflow::mesh::{MeshOptions, mesh};
+use crate::workflow::mesh::{MeshOptions, has_preset, mesh};
 use crate::workflow::set;
 use crate::{Error, Result};
 
@@ -76,7 +76,7 @@ fn ensure_grid(editor: &mut Editor, task: &TaskOptions) -> Result<Option<Vec<Str
         ));
     }
     match task.preset {
-        Some(preset) if editor.case().zones()?[0].size() != preset.size() => Err(Error::usage(
+        Some(preset) if !has_preset(editor.case().root(), preset)? => Err(Error::usage(
             "the case has a grid already, of another size than that preset",
             "leave out --preset, or run `mda-cgns mesh --force` with it first",
         )),

@@ -1,15 +1,18 @@
 //! Applies `KEY=VALUE` settings to a case's set-up and material.
 
 mod boundaries;
+pub(crate) mod cascade;
 mod doubts;
 mod fluid;
 mod material;
 mod named;
 mod removal;
 mod rows;
+pub(crate) mod unmeshed;
 
 pub(crate) use doubts::doubts;
 
+use crate::case::blade::{Property, row};
 use crate::case::setup::{Setup, design, has_liquid, rows_of, water};
 use crate::case::voice::{Notice, Voice};
 use crate::case::zone;
@@ -38,11 +41,26 @@ fn split(key: &str) -> Option<(&str, &str)> {
         .filter(|(_, name)| name.starts_with(char::is_alphabetic) && !["min", "max"].contains(name))
 }
 
+/// The rows whose material a key is of: the one that it names, or else the chosen one, or else all.
+fn material_of(root: &Node, key: &str) -> Option<(Vec<usize>, Property)> {
+    let named = || {
+        split(key).and_then(|(place, name)| {
+            Some((vec![row::find(root, place).ok()?], material::property(name)?))
+        })
+    };
+    let rows = if row::chosen(root) > 1 {
+        vec![row::chosen(root)]
+    } else {
+        (1..=row::count(root)).collect()
+    };
+    material::property(key).map(|property| (rows, property)).or_else(named)
+}
+
 fn turn(root: &Node, key: &str) -> Turn {
     let named = named::find(split(key).map_or(key, |parts| parts.1));
     match named {
         _ if Target::is_name_in(root, key) => Turn::Boundaries,
-        _ if material::property(key).is_some() => Turn::Material,
+        _ if material_of(root, key).is_some() => Turn::Material,
         Some(named) if split(key).is_none() || named.turn == Turn::Case => named.turn,
         None if settings::is_keyword(key) => Turn::Case,
         _ => Turn::Boundaries,
@@ -78,14 +96,18 @@ pub(crate) fn apply(
     ordered.sort_by_key(|setting| setting.0);
     let of_flow = &ordered[ordered.partition_point(|setting| setting.0 == Turn::Material)..];
     for &(_, key, value) in &ordered[..ordered.len() - of_flow.len()] {
-        let changed =
-            material::property(key).map(|property| material::change(root, property, value, system));
-        echoes.extend(
-            changed
-                .transpose()
-                .map_err(|error| error.at(format!("the setting {key}")))?
-                .map(Echo::from),
-        );
+        let Some((rows, property)) = material_of(root, key) else { continue };
+        let change = |number: usize| {
+            row::within(root, number, |root| {
+                material::change(root, property.clone(), value, system)
+            })
+        };
+        let changes: Vec<String> = rows
+            .into_iter()
+            .map(change)
+            .collect::<Result<_>>()
+            .map_err(|error| error.at(format!("the setting {key}")))?;
+        echoes.extend(changes.into_iter().take(1).map(Echo::from));
     }
     if of_flow.is_empty() {
         return Ok(echoes);
@@ -125,8 +147,13 @@ pub(crate) fn tell(echoes: Vec<Echo>, voice: &Voice) -> Vec<String> {
 }
 
 fn change(root: &mut Node, key: &str, value: &str, system: UnitSystem) -> Result<Echo> {
-    let echo = change_alone(root, key, value, system)?;
-    refit_water(root).map(|()| echo)
+    let echo = unmeshed::change(root, key, value, system)
+        .unwrap_or_else(|| change_alone(root, key, value, system))?;
+    refit_water(root)?;
+    match key.rsplit('.').next().unwrap_or(key).to_lowercase().replace('-', "_").as_str() {
+        "mass_flow" | "emdot" => Ok(echo),
+        name => cascade::steer(root, ["mach", "rmach", "speed"].contains(&name)).map(|()| echo),
+    }
 }
 
 /// Water's properties follow the temperature of what enters.
@@ -195,7 +222,11 @@ fn target(root: &Node, place: &str) -> Result<Target> {
             zones[*block].node.labelled("FamilyName_t").filter_map(|own| own.text().ok());
         families.chain([zones[*block].name().to_owned()]).any(|own| own.eq_ignore_ascii_case(place))
     };
-    let numbered = place.parse::<usize>().ok().and_then(|number| rows.get(number.checked_sub(1)?));
+    let numbered = place
+        .parse::<usize>()
+        .ok()
+        .or(row::find(root, place).ok())
+        .and_then(|number| rows.get(number.checked_sub(1)?));
     let named: Vec<usize> =
         rows.iter().filter(|row| row.iter().any(is_called)).flatten().copied().collect();
     match numbered.cloned().unwrap_or(named) {
@@ -214,7 +245,7 @@ fn target(root: &Node, place: &str) -> Result<Target> {
 fn unknown(key: &str) -> Error {
     let distance = |known: &&str| strsim::osa_distance(&known.to_lowercase(), &key.to_lowercase());
     let nearest = named::names()
-        .chain(["tip_gap"])
+        .chain(["tip_gap", "hub_gap"])
         .chain(settings::names())
         .min_by_key(distance)
         .unwrap_or_default();

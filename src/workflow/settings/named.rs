@@ -17,7 +17,7 @@ pub(super) struct Change<'a> {
 }
 
 pub(super) struct Named {
-    name: &'static str,
+    pub name: &'static str,
     pub turn: Turn,
     /// It says the new value.
     pub change: fn(&mut Change) -> Result<Echo>,

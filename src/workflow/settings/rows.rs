@@ -25,6 +25,17 @@ pub(super) fn rpm(change: &mut Change) -> Result<Echo> {
     {
         return Err(Error::usage("a plane grid cannot turn", "leave out the speed"));
     }
+    let first = row.as_ref().and_then(|row| row.first().copied()).unwrap_or(0);
+    let number = Setup::read(change.root)?.zones[first].row + 1;
+    let suited = blade::row::Row::read(&blade::row::view(
+        change.root,
+        number.min(blade::row::count(change.root)),
+    ))?
+    .sense;
+    // The blades of a geometry file say which way they are meant to turn.
+    let sensed = |now: f64| {
+        suited.filter(|_| now == 0.0 || given < 0.0).map_or(sensed(now), |sense| sense * given)
+    };
     let (mut rate, mut turned) = (0.0, vec![]);
     let setup = change.write(|setup| {
         let is_meant = |block: &usize| row.as_ref().is_none_or(|row| row.contains(block));

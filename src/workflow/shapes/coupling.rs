@@ -82,15 +82,16 @@ impl Coupling {
         else {
             return moves;
         };
-        let clearance = |(point, by): (&Point, &Point)| {
-            path.radii(point.x + by.x)[1] - (point + by).yz().norm()
-        };
+        let clearance = |(point, by): (&Point, &Point)| path.height(&(point + by)).below_casing();
         let excess =
             LEAST_GAP * gap - points.iter().zip(&moves).map(clearance).fold(f64::MAX, f64::min);
         for (point, by) in points.iter().zip(&mut moves).filter(|_| excess > 0.0) {
-            let ([hub, casing], radius) = (path.radii(point.x), point.yz().norm());
-            *by -= Point::new(0.0, point.y, point.z)
-                * (excess * (radius - hub) / (casing - gap - hub) / radius);
+            let height = path.height(point);
+            let ([hub, casing], outwards) =
+                (path.walls(height.station), Point::new(0.0, point.y, point.z).normalize());
+            let up = (casing - hub).normalize();
+            *by -= (Point::x() * up.x + outwards * up.y)
+                * (excess * height.above_hub / (height.width - gap));
         }
         moves
     }

@@ -3,7 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::aitken::{Aitken, largest};
-use super::{Blade, Deflection, ShapeOptions, points_node, read_points, record_in, write_shape};
+use super::{
+    Blade, Deflection, ShapeOptions, TipGap, points_node, read_points, record_in, write_shape,
+};
 use crate::case::blade::{BLADE, Conditions, Loads, Part, Shape, State};
 use crate::case::nodes::descriptor;
 use crate::case::{Editor, table};
@@ -19,6 +21,8 @@ use crate::{Error, Result};
 pub(crate) const RECORD: &str = "HotToCold";
 pub(super) const DIRECTIONS: [&str; 3] = ["Chord", "Thickness", "Span"];
 const MISSES: [&str; 1] = ["MissMetres"];
+/// No disc or casing grows by more than this share of its radius.
+const MOST_GROWTH: f64 = 0.03;
 /// The time between the trial shapes that are saved to go on from.
 const CHECKPOINT: Duration = Duration::from_secs(10);
 
@@ -30,6 +34,10 @@ pub struct HotToColdOptions {
     pub shape: ShapeOptions,
     /// Where pressure and temperature come from: the design flow, unless this names another source.
     pub loads: LoadSource,
+    /// The metres by which the disc's rim has grown in radius at the design point.
+    pub disc_growth: f64,
+    /// The same for the casing.
+    pub casing_growth: f64,
     /// The design point, and progress.
     pub task: TaskOptions,
 }
@@ -40,6 +48,8 @@ pub struct HotToColdOptions {
 pub struct ColdShape {
     /// From the cold shape to the hot one, with the cold tip gap.
     pub deflection: Deflection,
+    /// The cold tip gap once the disc and the casing have shrunk too: the one to assemble.
+    pub assembly_gap: Option<TipGap>,
     /// By how much each iteration's deflected shape missed the hot one.
     pub misses: Vec<f64>,
     /// Whether the last miss is within the tolerance.
@@ -62,6 +72,7 @@ impl ColdShape {
         let figures = table::read_first(record, "Figures", &["RPM", "Converged"])?;
         let design = table::read(record, "Design", &OperatingPoint::COLUMNS)?;
         Ok(Some(Self {
+            assembly_gap: None,
             deflection,
             misses: table::read(record, "Iterations", &MISSES)?.concat(),
             converged: figures[1] == 1.0,
@@ -87,8 +98,17 @@ impl ColdShape {
 /// Finds the cold shape and commits it, after meshing and solving the design point if that has not been done.
 pub fn hot_to_cold(editor: &mut Editor, options: &HotToColdOptions) -> Result<ColdShape> {
     let case = editor.case().clone();
-    let HotToColdOptions { shape, loads, task } = options;
+    let HotToColdOptions { shape, loads, task, disc_growth, casing_growth } = options;
     let mut find = || {
+        let conditions = Conditions::read(case.root(), State::Hot)?.unwrap_or_default();
+        let most =
+            MOST_GROWTH * INCH * conditions.casing.iter().map(|point| point[1]).fold(0.0, f64::max);
+        if let Some(growth) =
+            [disc_growth, casing_growth].into_iter().find(|own| own.is_nan() || own.abs() > most)
+        {
+            let cure = "give the change in radius with its unit, as in 0.3mm, for a case that has a casing";
+            return Err(Error::usage(format!("a radius cannot grow by {growth} m"), cure));
+        }
         if case.root().get(&Shape::path(State::Hot)).is_none() {
             let cure = "import a folder that holds blade_point.dat or blade_data.dat";
             return Err(Error::invalid("the case has no hot shape (Blade/Hot)", cure));
@@ -113,7 +133,13 @@ pub fn hot_to_cold(editor: &mut Editor, options: &HotToColdOptions) -> Result<Co
             task,
         )
     };
-    find().map_err(|error| case.blame(error))
+    let cold = find().map_err(|error| case.blame(error))?;
+    let opening = disc_growth - casing_growth;
+    let assembly_gap = cold
+        .deflection
+        .tip_gap
+        .map(|gap| TipGap { mean: gap.mean + opening, least: gap.least + opening });
+    Ok(ColdShape { assembly_gap, ..cold })
 }
 
 /// Finds the cold shape unless the case has a finished one, and gives what the user should know.
@@ -238,6 +264,7 @@ fn unload(
         (blade.tip_gap(blade.model.nodes()), deflected.map_or(vec![], |it| it.displacement));
     let mut found = ColdShape {
         deflection: Deflection::new([&cold, &blade.shape], &displacement, tip_gap)?,
+        assembly_gap: None,
         misses: misses.concat(),
         converged,
         rpm: rpm.abs(),

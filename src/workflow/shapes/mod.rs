@@ -160,7 +160,7 @@ impl Blade {
     /// With the model's nodes at these places.
     fn tip_gap(&self, nodes: &[Point]) -> Option<TipGap> {
         let path = self.path()?;
-        let gap = |node: usize| (path.radii(nodes[node].x)[1] - nodes[node].yz().norm()) * INCH;
+        let gap = |node: usize| path.height(&nodes[node]).below_casing() * INCH;
         let gaps: Vec<f64> = self.model.tip_nodes().into_iter().map(gap).collect();
         let least = gaps.iter().copied().fold(f64::MAX, f64::min);
         Some(TipGap { mean: gaps.iter().sum::<f64>() / gaps.len() as f64, least })

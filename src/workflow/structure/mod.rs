@@ -119,6 +119,8 @@ pub struct SolvedStructure {
     pub untwist: f64,
     /// The largest von Mises stress at a node.
     pub peak_stress: f64,
+    /// The same a root's thickness or more from the clamped root, which converges as the mesh is refined.
+    pub peak_stress_clear_of_root: f64,
     /// The natural frequencies at the running speed.
     pub frequencies: Vec<f64>,
     /// Rising speeds in rpm, each with its natural frequencies.
@@ -139,7 +141,8 @@ pub fn solve_structure(editor: &mut Editor, options: &StructureOptions) -> Resul
         return Err(Error::usage(problem, "leave out --loads or --solution"));
     }
     let voice = editor.voice();
-    let solved = editor.attempt(|root| solve(root, options, &voice))?;
+    // Within the pool: from outside it, each of the many short loops would wait for its threads to wake.
+    let solved = editor.attempt(|root| rayon::scope(|_| solve(root, options, &voice)))?;
     editor.commit()?;
     Ok(solved)
 }
@@ -167,6 +170,13 @@ impl BladeModel {
             .filter(|hot| state != State::Hot && hot.slices.len() == shape.slices.len());
         let meshed = if hot.is_some() { State::Hot } else { state };
         let conditions = blade::conditions_as_meshed(root, meshed)?.or(nearest_part(root, meshed)?);
+        if blade::row::Row::read(root)?.hub_gap > 0.0 {
+            let cure = "solve the structure of a row without a hub gap, or export the blade with --format step";
+            return Err(Error::unsupported(
+                "the row hangs from its casing, and the structure holds a blade at its hub",
+                cure,
+            ));
+        }
         let first = hot.as_ref().unwrap_or(&shape);
         let mut model = Self::new(first, &conditions.unwrap_or_default(), &material, elements)?;
         let running = model.nodes().to_vec();
@@ -182,7 +192,11 @@ pub(crate) fn speed(root: &Node, state: State, wall: Option<&BladeWall>) -> Resu
     let setup = Setup::read(root)?;
     let rate = match wall {
         Some(wall) => Some(setup.zones[wall.patches[0].block].rate()),
-        None => setup.zones.first().and_then(|zone| zone.frame_rate),
+        None => setup
+            .zones
+            .iter()
+            .find(|zone| zone.row + 1 == blade::row::chosen(root))
+            .and_then(|zone| zone.frame_rate),
     };
     if let Some(rpm) = rate
         .map(crate::units::rpm_of_rate)
@@ -285,6 +299,7 @@ fn outcome(analysed: Analysed, state: State, mut warnings: Vec<String>) -> Solve
         tip_radial_growth: analysis.tip_radial_growth * INCH,
         untwist: analysis.untwist(),
         peak_stress: analysis.peak_stress * PSI,
+        peak_stress_clear_of_root: analysis.clear_stress.unwrap_or(analysis.peak_stress) * PSI,
         frequencies: analysis.frequencies().to_vec(),
         campbell: analysis.campbell,
         loads: analysis.loads,

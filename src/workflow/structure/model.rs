@@ -83,7 +83,7 @@ impl BladeModel {
         if !conditions.hub.is_empty() && !conditions.casing.is_empty() {
             let gap = conditions.tip_gap.unwrap_or(0.0);
             let path = FlowPath::new(&conditions.hub, &conditions.casing).ok();
-            match path.and_then(|path| blade.between(cells, &path, gap)) {
+            match path.and_then(|path| blade.between(cells, &path, [0.0, gap])) {
                 Some(between) => extent = between,
                 None => warnings.push(
                     "the blade does not span its flow path, so it is meshed from its lowest slice \
@@ -154,8 +154,9 @@ impl BladeModel {
             let strained = displacement.iter().zip(growth).map(|(all, thermal)| all - thermal);
             strained.zip(&loading.guide).map(|(strained, thermal)| strained + thermal).collect()
         });
-        let state =
-            Problem { body: &self.body, loading: &loading }.solve(&mut self.factor, guess)?;
+        let state = rayon::scope(|_| {
+            Problem { body: &self.body, loading: &loading }.solve(&mut self.factor, guess)
+        })?;
         Ok(Deflected { displacement: state.displacement, growth: loading.guide })
     }
 

@@ -7,7 +7,7 @@ use crate::case::blade::State;
 use crate::case::solid::{DISPLACEMENT, FaceSet, Mode, Solid};
 use crate::grid::Point;
 use crate::grid::element::{Element, ElementKind};
-use crate::structure::{Problem, Side, modes, von_mises};
+use crate::structure::{Mode as Vibrating, Problem, Side, modes, von_mises};
 use crate::tree::Node;
 use crate::units::{POUND, SNAIL};
 use crate::{Error, Result};
@@ -64,18 +64,36 @@ impl BladeModel {
         let loading = self.loading(rpm, loads)?;
         let problem = Problem { body: &self.body, loading: &loading };
         let last = if rpm == 0.0 || count == 0 { 0 } else { speeds - 1 };
-        let (mut state, mut found, mut campbell) = (problem.unloaded(), vec![], vec![]);
-        for speed in 0..=last {
-            let share = if speed == last { 1.0 } else { speed as f64 / last as f64 };
-            state = problem.advance(&mut self.factor, state, share)?;
-            let tolerance = SHAPE_TOLERANCES[usize::from(speed < last)];
-            found = modes(problem, &mut self.factor, &state, count, tolerance)?;
-            let frequencies = found.iter().map(|mode| mode.frequency).collect();
-            campbell.extend((count > 0).then_some((rpm.abs() * share.sqrt(), frequencies)));
-        }
+        let shares: Vec<f64> = (0..last).map(|speed| speed as f64 / last as f64).collect();
+        let mut slower: Vec<Result<Vec<Vibrating>>> = shares.iter().map(|_| Ok(vec![])).collect();
+        // The modes at the lower speeds are found beside the rise of the load, each with a factor of its own.
+        let (state, found) = rayon::scope(|beside| {
+            let mut state = problem.unloaded();
+            for (&share, found) in shares.iter().zip(&mut slower) {
+                state = problem.advance(&mut self.factor, state, share)?;
+                let (state, mut factor) = (state.clone(), self.factor.twin());
+                beside.spawn(move |_| {
+                    *found = modes(problem, &mut factor, &state, count, SHAPE_TOLERANCES[1])
+                });
+            }
+            let state = problem.advance(&mut self.factor, state, 1.0)?;
+            modes(problem, &mut self.factor, &state, count, SHAPE_TOLERANCES[0])
+                .map(|found| (state, found))
+        })?;
+        let slower = slower.into_iter().collect::<Result<Vec<_>>>()?;
+        let speed = |(share, found): (&f64, &Vec<Vibrating>)| {
+            (rpm.abs() * share.sqrt(), found.iter().map(|mode| mode.frequency).collect())
+        };
+        let campbell = shares
+            .iter()
+            .zip(&slower)
+            .chain([(&1.0, &found)])
+            .filter(|_| count > 0)
+            .map(speed)
+            .collect();
         let stresses = self.body.stresses(&loading, &state.displacement);
         let mut solid = self.solid(loads, &state.displacement, &stresses);
-        let stored = |mode: crate::structure::Mode| Mode {
+        let stored = |mode: Vibrating| Mode {
             frequency: mode.frequency,
             real: mode.shape,
             ..Mode::default()
@@ -138,6 +156,34 @@ impl BladeModel {
         sums.into_iter().map(|[sum, count]| sum / count.max(1.0)).collect()
     }
 
+    /// The largest von Mises stress that is a root's thickness or more from the root. At the clamp itself
+    /// the stress has no limit as the mesh is refined, and by Saint-Venant's principle that has faded there.
+    fn stress_clear_of_root(&self, stresses: &[[f64; 6]]) -> f64 {
+        let (lattice, nodes) = (&self.body.lattice, &self.body.nodes);
+        let [chord, span, thickness] = lattice.cells.map(|cells| 2 * cells);
+        let across = |i: usize| {
+            (nodes[lattice.node([i, 0, thickness])] - nodes[lattice.node([i, 0, 0])]).norm()
+        };
+        let clear = (0..=chord).map(across).fold(0.0, f64::max);
+        let peak = |[i, k]: [usize; 2]| {
+            let line: Vec<usize> = (0..=span).map(|j| lattice.node([i, j, k])).collect();
+            let table: Vec<[f64; 2]> = line
+                .iter()
+                .map(|&node| [(nodes[node] - nodes[line[0]]).norm(), von_mises(stresses[node])])
+                .collect();
+            table
+                .iter()
+                .filter(|row| row[0] > clear)
+                .map(|row| row[1])
+                .fold(crate::grid::interpolate(&table, clear), f64::max)
+        };
+        (0..=chord)
+            .step_by(2)
+            .flat_map(|i| (0..=thickness).step_by(2).map(move |k| [i, k]))
+            .map(peak)
+            .fold(0.0, f64::max)
+    }
+
     fn figures(
         &self,
         rpm: f64,
@@ -182,6 +228,7 @@ impl BladeModel {
             tip_displacement: span[layers][2],
             tip_radial_growth: self.tip_nodes().into_iter().map(growth).fold(f64::MIN, f64::max),
             peak_stress: stresses.iter().copied().map(von_mises).fold(0.0, f64::max),
+            clear_stress: Some(self.stress_clear_of_root(stresses)),
             span,
             campbell: vec![],
         }

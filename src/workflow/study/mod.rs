@@ -85,7 +85,11 @@ pub(crate) fn study_together(
     team.confirm()?;
     let root = case.root();
     let gap = crate::case::runs::meshed_gap(root)?;
-    let (design, key) = ([gap.unwrap_or(0.0), 0.0, 1.0, rig.design.rpm, 0.0], key(&rig.key, gap));
+    let flow = match crate::case::blade::row::chosen(root) {
+        1 => rig.key.clone(),
+        row => format!("{} of row {row}", rig.key),
+    };
+    let (design, key) = ([gap.unwrap_or(0.0), 0.0, 1.0, rig.design.rpm, 0.0], key(&flow, gap));
     let old = record::find(root)
         .filter(|node| table::has_key(node, &key))
         .map(Record::read)

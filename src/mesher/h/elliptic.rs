@@ -1,11 +1,7 @@
-//! Elliptic smoothing of a blade-to-blade grid, in Winslow's variational form.
-//!
-//! Each cell has a target shape: its own spacing, and less shear than it has. The energy of a
-//! corner is its distortion from that shape over its area, so it is without bound where a cell
-//! folds. A softened area lets folded cells open (Garanzha's regularisation). Every step is
-//! continuous in the grid and their number is fixed, so neighbouring surfaces stay alike.
+//! Elliptic smoothing of an H grid. Each cell's target has its own spacing, and less shear than it has.
 
-use super::plane::Flat;
+use crate::mesher::plane::{Flat, Sheet};
+use crate::mesher::winslow::{Descent, Target};
 
 const SWEEPS: usize = 10;
 const OVER_RELAXATION: f64 = 1.6;
@@ -13,21 +9,6 @@ const OVER_RELAXATION: f64 = 1.6;
 const SOFTNESS: [f64; 2] = [0.2, 0.01];
 /// The share of a cell's shear that its target keeps.
 const SHEAR_KEPT: f64 = 0.85;
-
-/// A grid on an unrolled surface, with i fastest.
-pub(super) struct Sheet {
-    pub width: usize,
-    pub points: Vec<Flat>,
-}
-
-/// The weights of a corner's squared i edge, squared k edge and their product, and 1 / its area.
-#[derive(Clone, Copy, Default)]
-struct Target {
-    along: f64,
-    across: f64,
-    mixed: f64,
-    per_area: f64,
-}
 
 /// `flow` is the direction that the i lines would have without the blade's thickness.
 fn targets(Sheet { width, points }: &Sheet, flow: &[Flat]) -> Vec<Target> {
@@ -85,7 +66,7 @@ pub(super) fn smooth(sheet: &mut Sheet, flow: &[Flat], edges: [usize; 2], effort
     (0..SWEEPS * effort.isqrt()).for_each(|_| sweep(&all, SOFTNESS[1]));
 }
 
-/// A damped step of one point down the energy of the twelve corners that it is part of.
+/// A step of one point down the energy of the four cells round it.
 fn newton_step(
     Sheet { width, points }: &Sheet,
     targets: &[Target],
@@ -93,39 +74,12 @@ fn newton_step(
     softness: f64,
     relaxation: f64,
 ) -> Flat {
-    let here = points[at];
-    let (mut slope, mut mm, mut mt, mut tt) = (Flat::default(), 0.0, 0.0, 0.0);
-    let mut shrinking = [Flat::default(); 12];
+    let mut descent = Descent::new(softness);
     for cell in 0..4 {
         let (i, sign_i) = if cell & 1 == 0 { (at + 1, 1.0) } else { (at - 1, -1.0) };
         let (k, sign_k) = if cell & 2 == 0 { (at + width, 1.0) } else { (at - width, -1.0) };
-        let Target { along, across, mixed, per_area } = targets[at.min(i) + at.min(k) - at];
-        let (next_i, next_k, far) = (points[i], points[k], points[i + k - at]);
-        let (own_u, own_v) = ((next_i - here) * sign_i, (next_k - here) * sign_k);
-        // A corner's i and k edges, and how each changes with the point.
-        let corners = [
-            (own_u, own_v, -sign_i, -sign_k),
-            (own_u, (far - next_i) * sign_k, -sign_i, 0.0),
-            ((far - next_k) * sign_i, own_v, 0.0, -sign_k),
-        ];
-        for (corner, &(u, v, du, dv)) in corners.iter().enumerate() {
-            let distortion = along * u.dot(u) + across * v.dot(v) + 2.0 * mixed * u.dot(v);
-            let pull = (u * (along * du + mixed * dv) + v * (across * dv + mixed * du)) * 2.0;
-            let stiffness = 2.0 * (along * du * du + across * dv * dv + 2.0 * mixed * du * dv);
-            let area = u.cross(v) * per_area;
-            let root = (area * area + softness * softness).sqrt();
-            let weight = 2.0 * per_area / (area + root);
-            let growth = (u * dv - v * du).normal() * (per_area / root);
-            shrinking[3 * cell + corner] = growth;
-            slope = slope + (pull - growth * distortion) * weight;
-            let (m, t) = (growth.m, growth.theta);
-            mm += weight * (stiffness + 2.0 * m * (distortion * m - pull.m));
-            tt += weight * (stiffness + 2.0 * t * (distortion * t - pull.theta));
-            mt += weight * (2.0 * distortion * m * t - m * pull.theta - t * pull.m);
-        }
+        let corners = [at, i, k, i + k - at].map(|own| points[own]);
+        descent.add(corners, [sign_i, sign_k], targets[at.min(i) + at.min(k) - at]);
     }
-    let step = Flat { m: mt * slope.theta - tt * slope.m, theta: mt * slope.m - mm * slope.theta }
-        * (relaxation / (mm * tt - mt * mt));
-    let loss = shrinking.iter().fold(0.0, |worst: f64, growth| worst.max(-growth.dot(step)));
-    step * (1.0 / (1.0 + 2.0 * loss))
+    descent.step(relaxation, false)
 }

@@ -1,8 +1,8 @@
 //! The H grid on one blade-to-blade surface, and the grid over the blade's tip.
 
-use super::elliptic::{self, Sheet};
-use super::plane::{Flat, Line, diffuse};
-use super::spacing::clustered;
+use super::elliptic;
+use crate::mesher::plane::{Flat, Line, Sheet, diffuse};
+use crate::mesher::spacing::clustered;
 
 /// The steepest angle from axial at which a periodic line leaves an edge.
 const STEEPEST: f64 = 1.35;
