@@ -80,7 +80,7 @@ def rotor_seconds(folder: Path) -> tuple[float, int, int]:
     """The time from a cold start until the figures stay near their final values; cycles; cells."""
     case = folder / "rotor.cgns"
     run("import", data_folder() / "rotor37/legacy", "-o", case)
-    run("mesh", case)
+    run("mesh", case, "--topology", "h")
     start = time.perf_counter()
     result = run("solve", "flow", case, launcher=ONE_CORE)
     seconds = time.perf_counter() - start

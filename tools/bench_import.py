@@ -226,7 +226,9 @@ def main() -> int:
                 ),
             ]
     change = measure_change(options.binary, 14 if options.quick else 140, options.runs)
-    checks.append(("One keyword: time over dd's", change["set"].seconds / change["dd"].seconds, "<=", 1))
+    checks.append(
+        ("One keyword: time over dd's", change["set"].seconds / change["dd"].seconds, "<=", 1)
+    )
     few, many, closed = (
         measure_small(options.binary, blocks, min(options.runs, 3), adpac)
         for blocks, adpac in [(500, False), (5000, False), (5000, True)]

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import h5py
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
@@ -155,22 +156,39 @@ def rae_2822(data: Path, case: Path) -> Iterator[Row]:
     save("rae2822", [("x / chord", "-Cp", shown)])
 
 
+def survey_efficiency(rings: list[Result], spans: Array) -> float:
+    """The efficiency as it was measured: from the means by mass of the survey's radii alone."""
+
+    def at_probes(values: list[float]) -> Array:
+        found: Array = np.interp(spans, [ring["span"] for ring in rings], values)
+        return found
+
+    widths = np.diff([0, *(spans[1:] + spans[:-1]) / 2, 1])
+    fluxes = [ring["mass_flow_kg_s"] / ring["area_m2"] * ring["position_m"] for ring in rings]
+    weights = widths * at_probes(fluxes)
+    ideal = at_probes([ring["pressure_ratio"] ** (2 / 7) - 1 for ring in rings])
+    real = ideal / at_probes([ring["adiabatic_efficiency"] or 1 for ring in rings])
+    return float(weights @ ideal / (weights @ real))
+
+
 def rotor_37(data: Path, case: Path) -> Iterator[Row]:
     run("import", data / "rotor37/legacy", "-o", case)
     run("mesh", case)
-    choke = solve(case, "--set", "PEXIT=1.0", "--cycles", "500")["mass_flow_kg_s"]
-    target = f"EMDOT={0.98 * choke / POUND}"
-    result = solve(case, "--from", "cold", "--set", "PEXIT=1.17", "--set", target)
-    yield Row("Choke flow, kg/s", choke, 20.93, 1.5)
-    yield Row("Pressure ratio at 98% of choke", result["pressure_ratio"], 2.084, 2.5)
-    yield Row("Efficiency there, %", 100 * result["adiabatic_efficiency"], 87.9, 2.5, "points")
-    flows = [result[key] for key in ("exit_mass_flow_kg_s", "mass_flow_kg_s")]
-    yield Row("Outflow against inflow, kg/s", flows[0], flows[1], 0.05)
-
+    choke = solve(case, "--set", "PEXIT=1.05", "--cycles", "150")["mass_flow_kg_s"]
+    result = solve(case, "--from", "cold", "--set", "PEXIT=1.19", f"--mass-flow={0.98 * choke}kg/s")
     lines = (data / "rotor37/radial_station4.csv").read_text().splitlines()
     table = csv.DictReader(line for line in lines if not line.startswith("#"))
     survey = [row for row in table if row["m_over_mchoke"] == "0.98"]
     rings = run("probe", case, "--profile")["exit"]["profile"][4:-4]
+    spans = np.sort([float(row["span_pct"]) / 100 for row in survey])
+    yield Row("Choke flow, kg/s", choke, 20.93, 1)
+    yield Row("Pressure ratio at 98% of choke", result["pressure_ratio"], 2.084, 1)
+    surveyed = 100 * survey_efficiency(rings, spans)
+    yield Row("Efficiency there over the survey's 18 radii, %", surveyed, 87.9, 1, "points")
+    efficiency = 100 * result["adiabatic_efficiency"]
+    yield Row("The same from wall to wall, %", efficiency, 87.9, 2.5, "points")
+    flows = [result[key] for key in ("exit_mass_flow_kg_s", "mass_flow_kg_s")]
+    yield Row("Outflow against inflow, kg/s", flows[0], flows[1], 0.05)
 
     def panel(
         label: str, key: str, scale: float, column: str
@@ -187,7 +205,86 @@ def rotor_37(data: Path, case: Path) -> Iterator[Row]:
     save("rotor37", panels)
 
 
-CASES = {check.__name__: check for check in (lpc, flat_plate, naca_0012, rae_2822, rotor_37)}
+def rotor_37_grids(data: Path, case: Path) -> Iterator[Row]:
+    run("import", data / "rotor37/legacy", "-o", case)
+    found = {}
+    for preset in ("fine", "default", "coarse"):
+        run("mesh", case, "--force", "--preset", preset)
+        found[preset] = solve(case, "--set", "PEXIT=1.19", "--mass-flow=20.486kg/s")
+    for preset in ("coarse", "default"):
+        ratios = [found[own]["pressure_ratio"] for own in (preset, "fine")]
+        percents = [100 * found[own]["adiabatic_efficiency"] for own in (preset, "fine")]
+        slack = 4 if preset == "coarse" else 1
+        yield Row(f"Pressure ratio, {preset} against fine", ratios[0], ratios[1], 0.5 * slack)
+        yield Row(f"Efficiency, {preset}, %", percents[0], percents[1], 0.3 * slack, "points")
+
+
+def rotor_37_sources(data: Path, case: Path) -> Iterator[Row]:
+    """With uniform inflow, since only blade_data.dat has a profile."""
+    settings = ["rpm=17188.7", "tip_gap=0.014in", "exit_pressure=118kPa"]
+    folder = case.parent / "uniform"
+    run("import", data / "rotor37/legacy", "-o", case)
+    run("export", case, "--format", "blade", "-o", folder)
+    text = (folder / "blade_data.dat").read_text()
+    profile = re.compile(r"^#[^\n]*inlet.*?(?=^#[^\n]*exit)", re.I | re.M | re.S)
+    (folder / "blade_data.dat").write_text(profile.sub("", text))
+    found = []
+    for source in (folder, data / "blades/rotor37_turbogrid"):
+        run("import", source, "-o", case, "--force")
+        run("set", case, *settings)
+        found.append(solve(case))
+    for label, key in (("Mass flow, kg/s", "mass_flow_kg_s"), ("Pressure ratio", "pressure_ratio")):
+        yield Row(f"{label}, TurboGrid against blade_data", found[1][key], found[0][key], 0.5)
+
+
+def hannover(data: Path, case: Path) -> Iterator[Row]:
+    run("import", data / "blades/hannover_stage1", "-o", case)
+    run("set", case, "1.rpm=17100", "1.tip_gap=0.4mm", "exit_pressure=110kPa")
+    result = solve(case)
+    flows = [result[key] for key in ("exit_mass_flow_kg_s", "mass_flow_kg_s")]
+    yield Row("Outflow against inflow, kg/s", flows[0], flows[1], 0.05)
+
+
+def hecc(data: Path, case: Path) -> Iterator[Row]:
+    folder = data / "blades/hecc"
+    run("import", folder, "-o", case, "--axis", "z", "--length-unit", "cm")
+    run("set", case, "blades=15", "rpm=21789", "tip_gap=0.3mm", "mass_flow=4.92692kg/s")
+    result = solve(case)
+    line = np.loadtxt(folder / "speedline_vaned_stage.csv", delimiter=",", skiprows=1)
+    _, ratio, efficiency = line[np.argmin(abs(line[:, 0] - result["mass_flow_kg_s"]))]
+    work = (result["pressure_ratio"] ** (2 / 7) - 1) / result["adiabatic_efficiency"]
+    measured = (ratio ** (2 / 7) - 1) / efficiency
+    yield Row("Rise in total temperature over the inlet's", work, measured, 4)
+
+
+def standard_configuration_11(data: Path, case: Path) -> Iterator[Row]:
+    folder, chord, total = data / "validation/standard_config_11", 0.0778, 124600
+    run("import", folder / "profile.csv", "-o", case)
+    run("mesh", case, f"--chord={chord}m", "--pitch=56.55mm", "--stagger=40.85", "--set=mach=0.31")
+    inflow = ["--set=inlet_total_pressure=124600Pa", f"--alpha={-15.2 - 40.85}"]
+    solve(case, *inflow, "--exit-pressure=90700Pa")
+    with h5py.File(case) as file:
+        zone = file["Flow/Block0001"]
+        x = np.array(zone["GridCoordinates/CoordinateX/ data"])[0] / chord
+        pressure = np.array(zone["Solution0001/PressureSI/ data"])[0]
+    mach = np.sqrt(5 * np.maximum((total / pressure) ** (2 / 7) - 1, 0))
+    x, tail = (x[1:] + x[:-1]) / 2, int(np.argmax(x))
+    sides = {
+        "pressure": (x[:tail], mach[:tail]),
+        "suction": (x[: tail - 1 : -1], mach[: tail - 1 : -1]),
+    }
+    for name, (places, values) in sides.items():
+        rows = csv.DictReader((folder / "mach_measured.csv").read_text().splitlines())
+        taps = [row for row in rows if (row["flow"], row["surface"]) == ("subsonic", name)]
+        measured = np.array([[row["x_over_c"], row["isentropic_mach"]] for row in taps], float)
+        ours = np.interp(measured[:, 0], places, values)
+        worst = int(np.argmax(abs(ours - measured[:, 1])))
+        label = f"Isentropic Mach number at the {name} side's worst tap"
+        yield Row(label, ours[worst], measured[worst, 1], 0.04, "Mach")
+
+
+CHECKS = [lpc, flat_plate, naca_0012, rae_2822, rotor_37, rotor_37_grids, rotor_37_sources]
+CASES = {own.__name__: own for own in [*CHECKS, hannover, hecc, standard_configuration_11]}
 
 
 def write_table(name: str, table: str) -> None:

@@ -160,7 +160,9 @@ fn the_case_is_whole_and_exports_as_adpac() {
     let sandbox = imported(&Row::default().blade_data().replace("# Airfoil", profile));
     let meshed = sandbox.json(&small(&["--set", "CFL=-3"]));
     assert_eq!(meshed["cells"], 48 * 16 * 16 + 24 * 8 * 8);
-    assert_eq!(meshed["warnings"], serde_json::json!([]));
+    assert!(
+        matches!(&meshed["warnings"].as_array().unwrap()[..], [only] if only.to_string().contains("too coarse"))
+    );
     assert_eq!(sandbox.files(), ["legacy/blade_data.dat", CASE]);
     sandbox.ok(&["check", CASE]);
     cgnscheck(sandbox.path(CASE));

@@ -243,6 +243,23 @@ fn a_cut_aerofoil_file_is_named_with_its_line() {
 }
 
 #[test]
+fn a_cell_that_is_no_number_is_not_passed_over() {
+    let lines: Vec<String> =
+        joukowski([-0.1, 0.0]).0.iter().map(|[x, y]| format!("{y:.6},{x:.6}")).collect();
+    let told = |lines: &[String]| {
+        let sandbox = Sandbox::new();
+        sandbox.write("foil.csv", format!("y,x\n{}", lines.join("\n")));
+        sandbox.run(&["import", "foil.csv"])
+    };
+    assert_says(&told(&lines).stdout, &["241 points, with a chord of 4.03333\n"]);
+    for at in [0, 100] {
+        let mut lines = lines.clone();
+        lines[at] = "n/a,0.5".into();
+        assert_says(&told(&lines).exited(1).stderr, &[&format!("line {}", at + 2)]);
+    }
+}
+
+#[test]
 fn rotor_37_has_no_angle_under_30_degrees() {
     let Some(data) = data() else { return };
     let meshed = run(&imported_from(&data.join("rotor37/legacy")), "mesh", "");

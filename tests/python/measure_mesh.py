@@ -22,7 +22,7 @@ def load_su2(path):
         names = ["Fluid", *re.findall(r"MARKER_TAG= (\S+)", text.read())]
     points = np.pad(mesh.points, [(0, 0), (0, 3 - mesh.points.shape[1])])
     made = set()
-    for block, tags in zip(mesh.cells, mesh.cell_data["su2:tag"]):
+    for block, tags in zip(mesh.cells, mesh.cell_data["su2:tag"], strict=True):
         dimension, code = TYPES[block.type]
         # The file has VTK's prisms, whose triangles run the other way round.
         cells = block.data[:, [0, 2, 1, 3, 5, 4]] if block.type == "wedge" else block.data

@@ -31,11 +31,19 @@ pub(crate) fn outline(table: &Table) -> Result<Option<Vec<[f64; 2]>>> {
     if let Some((upper, lower)) = side(&["upper", "suction"]).zip(side(&["lower", "pressure"])) {
         return Ok(Some(joined(upper, lower)));
     }
-    if table.columns() != 2 {
-        return Ok(None);
-    }
+    let named = |stems: &[&str]| {
+        table.names.iter().position(|own| {
+            own.split(['_', '(', '[', '/']).next().is_some_and(|stem| stems.contains(&stem))
+        })
+    };
+    let columns =
+        match (named(&["x", "axial"]), named(&["y", "tangential"]), named(&["z", "r", "radius"])) {
+            (Some(x), Some(y), None) => [x, y],
+            _ if table.columns() == 2 => [0, 1],
+            _ => return Ok(None),
+        };
     let (mut points, last_line) = (
-        pairs(table.rows(), [0, 1]),
+        pairs(table.rows(), columns),
         table.blocks.last().map_or(0, |own| own.line + own.rows.len() - 1),
     );
     if table
@@ -68,7 +76,7 @@ pub(crate) fn outline(table: &Table) -> Result<Option<Vec<[f64; 2]>>> {
         && apart(points[0], points[upper.rows.len()])
             < WIDEST_BASE * apart(points[0], points[upper.rows.len() - 1])
     {
-        points = joined(pairs(&upper.rows, [0, 1]), pairs(&lower.rows, [0, 1]));
+        points = joined(pairs(&upper.rows, columns), pairs(&lower.rows, columns));
     }
     let (reach, base) = (
         points.iter().map(|&own| apart(own, points[0])).fold(0.0, f64::max),

@@ -84,11 +84,14 @@ pub(crate) fn read(text: &str) -> Result<Table> {
             || width.is_none() && numbers(line).is_none()
         {
             next.get_or_insert_default().starts_blade |= line.text.starts_with("##");
-            if width.is_some()
-                && !is_comment(line)
-                && words.iter().skip(1).any(|own| real(own).is_some())
-                && words.len() == width.unwrap_or(0)
-                && words.len() > 2
+            let is_label = ["prof", "sect", "slice", "blade"]
+                .iter()
+                .any(|own| line.text.trim_start().to_lowercase().starts_with(own));
+            let columns = width.or(heading.contains([',', ';']).then(|| fields(heading).len()));
+            if !is_comment(line)
+                && !is_label
+                && columns == Some(words.len())
+                && words.iter().any(|own| real(own).is_some())
             {
                 return Err(line.unexpected("a row of numbers"));
             }

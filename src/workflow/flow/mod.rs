@@ -29,6 +29,7 @@ pub(crate) use self::pose::verify;
 use self::start::Start;
 pub use self::statement::FlowConditions;
 use crate::case::history::History;
+use crate::case::setup::Numeric;
 use crate::case::solved_at::FlowEnding;
 use crate::case::steps::{self, Pointer, Step};
 use crate::case::voice::Notice;
@@ -253,8 +254,12 @@ pub(crate) fn solve(
     )?;
     options.departure.iter().for_each(|departure| departure.apply(&mut posed, &mut plan));
     let system = voice.system(&root);
-    let guess =
-        earlier.is_none().then(|| MeanLine::of_case(&root, &posed.setup)).transpose()?.flatten();
+    let mean_line = MeanLine::of_case(&root, &posed.setup)?;
+    // The factored smoother does not bear its full step on an impeller's long, leaning cells.
+    if mean_line.is_some() && posed.setup.numerics.stated(Numeric::CourantNumber).is_none() {
+        posed.problem.scheme.cfl *= 0.5;
+    }
+    let guess = mean_line.filter(|_| earlier.is_none());
     let origin = earlier.as_deref().or(guess.as_ref().map(|_| "a guess along the mean line"));
     let conditions = FlowConditions::of(&posed, &zones, origin, system);
     voice.tell(Notice::Conditions, &conditions.text);
