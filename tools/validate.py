@@ -258,15 +258,16 @@ def hecc(data: Path, case: Path) -> Iterator[Row]:
 
 
 def standard_configuration_11(data: Path, case: Path) -> Iterator[Row]:
-    folder, chord, total = data / "validation/standard_config_11", 0.0778, 124600
+    folder, chord, total = data / "validation/standard_config_11", 0.07827, 124600
     run("import", folder / "profile.csv", "-o", case)
-    run("mesh", case, f"--chord={chord}m", "--pitch=56.55mm", "--stagger=40.85", "--set=mach=0.31")
-    inflow = ["--set=inlet_total_pressure=124600Pa", f"--alpha={-15.2 - 40.85}"]
+    # The stagger is the angle by which the import turned the profile, so it lies as in its file.
+    run("mesh", case, f"--chord={chord}m", "--pitch=56.55mm", "--stagger=41.68", "--set=mach=0.31")
+    inflow = ["--set=inlet_total_pressure=124600Pa", f"--alpha={-15.2 - 41.68}"]
     solve(case, *inflow, "--exit-pressure=90700Pa")
     with h5py.File(case) as file:
         zone = file["Flow/Block0001"]
         x = np.array(zone["GridCoordinates/CoordinateX/ data"])[0] / chord
-        pressure = np.array(zone["Solution0001/PressureSI/ data"])[0]
+        pressure = np.array(zone["Solution0001/PressureSI/ data"])[1, 1:-1]
     mach = np.sqrt(5 * np.maximum((total / pressure) ** (2 / 7) - 1, 0))
     x, tail = (x[1:] + x[:-1]) / 2, int(np.argmax(x))
     sides = {

@@ -89,6 +89,12 @@ pub(crate) fn meshed_state(root: &Node) -> State {
     [State::Hot, State::Cold].into_iter().find(has).unwrap_or(State::Hot)
 }
 
+/// Whether the case has something to mesh, and no grid yet.
+pub(crate) fn is_unmeshed(root: &Node) -> bool {
+    let is_empty = |base: &&Node| base.labelled("Zone_t").next().is_none();
+    root.get(BLADE).is_some() && super::layout::flow_bases(root).iter().all(is_empty)
+}
+
 /// A state's conditions. Those of the meshed state have the tip gap that the grid was made with.
 pub(crate) fn conditions_as_meshed(root: &Node, state: State) -> Result<Option<Conditions>> {
     let gap = super::runs::meshed_gap(root)?.filter(|_| state == meshed_state(root));

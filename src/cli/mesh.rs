@@ -129,6 +129,12 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
     let (preset, aerofoil) =
         (preset.into(), AerofoilOptions { chord, span, taper, sweep, pitch, stagger });
     let (rotating_hub, settings) = (rotating_hub.unwrap_or_default(), computing.start()?);
+    let model = super::solve::MODELS.iter().find(|own| Some(own.1) == model);
+    let settings = model
+        .map(|own| ("model".to_owned(), own.0.to_owned()))
+        .into_iter()
+        .chain(settings)
+        .collect();
     let options = MeshOptions {
         preset,
         size,
@@ -140,7 +146,6 @@ pub(super) fn run(arguments: Arguments, output: &Output) -> Result<Outcome> {
         topology,
         y_plus,
         whole_path,
-        model,
         aerofoil,
     };
     let mut editor = output.edit(&case)?;

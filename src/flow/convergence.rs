@@ -49,9 +49,7 @@ fn bounds(last: &Readings) -> [f64; 6] {
     let flow = FLOW * inflow.max(outflow);
     // The rise in temperature is the measure of efficiency, where there is any to speak of.
     let heating = 2.0 * FLOW * (temperature - 1.0).abs().max(0.1);
-    // The walls of a straight duct feel nothing but rounding.
-    let forces =
-        [pressing + 10.0 * friction, 3.0 * friction].map(|force| FORCE * force + 1e-3 * flow);
+    let forces = [pressing + 10.0 * friction, 3.0 * friction].map(|force| FORCE * force);
     [flow, flow, FLOW * pressure, heating, forces[0], forces[1]]
 }
 
@@ -105,7 +103,14 @@ pub(super) fn has_converged(
     plain_cycles: usize,
 ) -> bool {
     let Some(last) = history.last() else { return false };
-    let at_rounding = history.iter().all(|old| old.residual[0] <= 10.0 * noise);
+    // The forces on a straight duct's walls are only rounding, and never look steady. In double precision
+    // a residual that is only rounding too needs no other witness.
+    let from = if noise < f64::from(f32::EPSILON) / 1e3 {
+        history.len().saturating_sub(LEAST_WINDOW)
+    } else {
+        0
+    };
+    let at_rounding = history[from..].iter().all(|old| old.residual[0] <= 10.0 * noise);
     let steady = plain_cycles >= LEAST_WINDOW && is_steady(history, 1.0)
         || plain_cycles >= 2 * circling_window(history)
             && is_balanced(last, 1.0)

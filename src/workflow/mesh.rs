@@ -22,9 +22,9 @@ pub use self::options::{
 };
 pub(crate) use self::tip_gap::{is_gap, set_gap};
 use super::settings;
-use crate::case::blade::{BLADE, row};
+use crate::case::blade::row;
 use crate::case::runs::MESH;
-use crate::case::setup::{Model, Setup, design};
+use crate::case::setup::{Setup, design};
 use crate::case::voice::Voice;
 use crate::case::{Editor, layout, runs, zone};
 use crate::convert::adpac;
@@ -44,12 +44,6 @@ pub fn mesh(editor: &mut Editor, options: &MeshOptions) -> Result<Meshed> {
         .attempt(|root| row::within(root, 1, |root| add_mesh(root, options, &name, &voice)))?;
     editor.commit()?;
     Ok(meshed)
-}
-
-/// Whether the case has something to mesh, and no grid yet.
-pub(crate) fn is_due(root: &Node) -> bool {
-    root.get(BLADE).is_some()
-        && layout::flow_bases(root).iter().all(|base| base.labelled("Zone_t").next().is_none())
 }
 
 /// Whether the case's grid was made at a preset's size.
@@ -110,10 +104,8 @@ fn add_mesh(root: &mut Node, options: &MeshOptions, name: &str, voice: &Voice) -
     let first = outline.is_none().then(|| RowGeometry::read(root, 1)).transpose()?;
     verify_replaceable(root, options.force)?;
     let earlier = clear(root, first.as_ref(), &mut warnings)?;
-    let model =
-        options.model.map(|own| ("model".to_owned(), Model::ALL[own as usize].name().to_owned()));
     let (gaps, others): (Vec<_>, Vec<_>) =
-        model.into_iter().chain(options.settings.clone()).partition(|own| is_gap(&own.0));
+        options.settings.iter().cloned().partition(|own| is_gap(&own.0));
     let (early, late): (Vec<_>, Vec<_>) =
         others.into_iter().partition(|own| settings::needs_no_grid(root, &own.0));
     let mut echoes = settings::apply(root, &early, system)?;

@@ -6,7 +6,7 @@ use mda_cgns::Case;
 use mda_cgns::grid::{Coordinates, Range};
 use serde_json::Value;
 
-use crate::transfer::blade::{Model, Point, Sides, about_x, meshed, open, vectors};
+use crate::transfer::blade::{COARSE_H, Model, Point, Sides, about_x, meshed, open, vectors};
 use crate::util::{Output, Sandbox, cgnscheck, data, fixture, python};
 
 fn point(grid: &Coordinates, at: [usize; 3]) -> Point {
@@ -52,7 +52,15 @@ fn assert_sound(case: &Case, step: usize) {
         for join in zone.connections().unwrap() {
             let donor = &grids[zones.iter().position(|zone| zone.name() == join.donor()).unwrap()];
             let turn = about_x(join.periodicity().map_or(0.0, |motion| motion.angles[0]));
-            for (own, other) in walk(join.range()).zip(walk(join.donor_range())) {
+            for own in walk(join.range()) {
+                let mut other = join.donor_range().start;
+                for (d, image) in join.transform().into_iter().enumerate() {
+                    let (at, steps) = (
+                        image.unsigned_abs() as usize - 1,
+                        (own[d] - join.range().start[d]) as isize,
+                    );
+                    other[at] = other[at].wrapping_add_signed(image.signum() as isize * steps);
+                }
                 assert!(
                     (turn * point(grid, own) - point(donor, other)).norm() < 2e-6,
                     "{} {own:?}",
@@ -133,12 +141,12 @@ fn untwists_by_two_degrees(sandbox: &Sandbox) {
 #[test]
 fn rotor_37s_default_grid_takes_two_degrees_of_untwist() {
     let Some(data) = data() else { return };
-    untwists_by_two_degrees(&meshed(data.join("rotor37/legacy"), "default"));
+    untwists_by_two_degrees(&meshed(data.join("rotor37/legacy"), ""));
 }
 
 #[test]
 fn the_flow_goes_on_from_its_solution_on_an_untwisted_grid() {
-    let sandbox = meshed(fixture("blade"), "coarse");
+    let sandbox = meshed(fixture("blade"), "--preset coarse");
     let solve = ["solve", "flow", "case.cgns", "--level", "2", "--cycles", "5"];
     sandbox.run(&solve).exited(3);
     sandbox.copy(sandbox.path("case.cgns"), "twin.cgns");
@@ -196,7 +204,7 @@ fn the_gap_follows_the_tip_until_it_rubs() {
     let blades =
         [Some((fixture("blade"), 0.03)), data().map(|data| (data.join("rotor37/legacy"), 0.014))];
     for (folder, gap) in blades.into_iter().flatten() {
-        let sandbox = meshed(folder, "coarse");
+        let sandbox = meshed(folder, COARSE_H);
         give(
             &sandbox,
             &[&|p, share| bent(p, 0.05 * share, 0.8 * gap * share + 0.004 * (1.0 - share))],
@@ -229,7 +237,7 @@ fn the_gap_follows_the_tip_until_it_rubs() {
 
 #[test]
 fn a_deformation_that_inverts_a_cell_leaves_the_case_as_it_was() {
-    let sandbox = meshed(fixture("blade"), "coarse");
+    let sandbox = meshed(fixture("blade"), COARSE_H);
     let before = sandbox.read("case.cgns");
     let said = sandbox.fails(&["deform", "case.cgns", "--untwist", "-75"]);
     assert!(said.contains("would invert") && said.contains("/Flow/Block000"), "{said}");
@@ -247,7 +255,7 @@ fn a_deformation_that_inverts_a_cell_leaves_the_case_as_it_was() {
 
 #[test]
 fn periodic_faces_meet_after_the_phase_angle_of_a_complex_mode() {
-    let sandbox = meshed(fixture("blade"), "coarse");
+    let sandbox = meshed(fixture("blade"), COARSE_H);
     give(
         &sandbox,
         &[&|p, share| bent(p, 1e-3 * share, 0.0), &|_, share| Point::x() * 4e-4 * share],

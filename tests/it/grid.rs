@@ -270,7 +270,7 @@ fn a_refined_blade_wall_lies_on_the_blade() {
             .map(|p| {
                 line.windows(2).map(|own| to_segment(p, &own[0], &own[1])).fold(f64::MAX, f64::min)
             })
-            .fold(0.0, f64::max)
+            .sum::<f64>()
     };
     let (on_blade, smooth) =
         (miss(wall(&fitted)), miss(wall(&changed(&coarse, &["refine --along i --factor 16"]))));

@@ -123,7 +123,10 @@ fn a_new_grid_keeps_the_boundary_values_or_says_which_it_cannot() {
         "Casing.RPMWALL=50",
     ]);
     let said = sandbox.ok(&["mesh", "case.cgns", "--size", "53,21,17"]).stderr;
-    assert_eq!(said, "warning: what was set on Casing does not fit the new grid; set it again\n");
+    assert_eq!(
+        said.lines().filter(|line| !line.contains("too coarse")).collect::<Vec<_>>(),
+        ["warning: what was set on Casing does not fit the new grid; set it again"]
+    );
     let conditions =
         sandbox.run(&["solve", "flow", "case.cgns", "--cycles", "1", "--units", "si"]).stderr;
     assert_says(

@@ -103,10 +103,9 @@ fn all_that_the_solver_lacks_is_refused_at_once() {
     let before = sandbox.read("case.cgns");
     insta::assert_snapshot!(sandbox.fails(&["solve", "flow", "case.cgns", "--set", "FSOLVE=7"]));
     assert!(sandbox.read("case.cgns") == before);
-    assert_says(
-        &imported("blade").fails(&["solve", "flow", "case.cgns"]),
-        &["no structured flow grid"],
-    );
+    let bare = imported("blade");
+    tamper(&bare, |root| root.children.retain(|base| base.name != "Blade"));
+    assert_says(&bare.fails(&["solve", "flow", "case.cgns"]), &["no structured flow grid"]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::Rotation3;
 use serde_json::Value;
 
-use self::blade::{Model, Point, Sides, about_x, ccx, meshed, open, vectors};
+use self::blade::{COARSE_H, Model, Point, Sides, about_x, ccx, meshed, open, vectors};
 use crate::util::{Output, Sandbox, cgnscheck, data, fixture, have, python};
 
 const WALL: &str = "Blade/Wall/GridCoordinates/Coordinate";
@@ -82,13 +82,13 @@ fn modes_of_other_meshes_are_aligned_and_mapped(sandbox: &Sandbox) {
 fn a_mode_that_is_turned_and_shifted_maps_within_a_percent() {
     let folders = [Some(fixture("blade")), data().map(|data| data.join("rotor37/legacy"))];
     for folder in folders.into_iter().flatten().filter(|_| have("ccx")) {
-        modes_of_other_meshes_are_aligned_and_mapped(&meshed(folder, "coarse"));
+        modes_of_other_meshes_are_aligned_and_mapped(&meshed(folder, COARSE_H));
     }
 }
 
 #[test]
 fn a_rigid_motion_maps_exactly_from_every_kind_of_element() {
-    let sandbox = meshed(fixture("blade"), "coarse");
+    let sandbox = meshed(fixture("blade"), COARSE_H);
     let motion = |point: Point| {
         Rotation3::new(Point::new(0.2, -0.3, 0.1)) * point - point + Point::new(0.1, 0.2, 0.3)
     };
@@ -130,7 +130,7 @@ fn a_rigid_motion_maps_exactly_from_every_kind_of_element() {
 
 #[test]
 fn calculix_finds_the_flows_force_at_the_root() {
-    let sandbox = meshed(fixture("blade"), "coarse");
+    let sandbox = meshed(fixture("blade"), COARSE_H);
     let (turn, shift) = at_random(4);
     let model = model(&sandbox, [12, 10], "C3D20").moved(|p| (turn * p + shift) * 0.0254);
     sandbox.write("mesh.inp", model.deck(""));
@@ -184,7 +184,7 @@ fn calculix_finds_the_flows_force_at_the_root() {
 
 #[test]
 fn a_bad_fit_is_refused_and_can_be_mended_by_hand() {
-    let sandbox = meshed(fixture("blade"), "coarse");
+    let sandbox = meshed(fixture("blade"), COARSE_H);
     let before = sandbox.read("case.cgns");
     let attempt = |mover: &dyn Fn(Point) -> Point, flags: &[&str]| {
         sandbox.write("other.inp", model(&sandbox, [12, 10], "C3D8").moved(mover).deck(""));
@@ -217,7 +217,7 @@ fn a_bad_fit_is_refused_and_can_be_mended_by_hand() {
 
 #[test]
 fn a_legacy_surface_and_its_deflection_are_a_source() {
-    let sandbox = meshed(fixture("blade"), "coarse");
+    let sandbox = meshed(fixture("blade"), COARSE_H);
     let mapped = sandbox.json(&["map", "case.cgns"]);
     assert_eq!((&mapped["source"], &mapped["aligned"]), (&"Surface".into(), &false.into()));
     let case = open(&sandbox);

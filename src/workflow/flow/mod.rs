@@ -37,7 +37,7 @@ use crate::case::{Case, Editor, layout, runs, stepping, zone};
 use crate::convert::adpac;
 use crate::flow::{self, Alone, Cell, Ending, Fault, Plan, Progress, Team};
 use crate::units::{Quantity, UnitSystem, rpm_of_rate};
-use crate::workflow::mesh::{MeanLine, MeshOptions, is_due, mesh};
+use crate::workflow::mesh::{MeanLine, MeshOptions, mesh};
 use crate::{Error, Result};
 
 /// The equations to solve.
@@ -202,16 +202,12 @@ pub fn solve_flow(editor: &mut Editor, options: &FlowOptions) -> Result<SolvedFl
 
 /// Meshes a case that has only its blades. It gives the options without the settings that this has made.
 pub(crate) fn ensure_grid(editor: &mut Editor, options: &FlowOptions) -> Result<FlowOptions> {
-    if !is_due(editor.case().root()) {
+    if !crate::case::blade::is_unmeshed(editor.case().root()) {
         return Ok(options.clone());
     }
     let meshed = mesh(
         editor,
-        &MeshOptions {
-            settings: options.settings.clone(),
-            model: options.model,
-            ..MeshOptions::default()
-        },
+        &MeshOptions { settings: options.settings.clone(), ..MeshOptions::default() },
     )?;
     editor.voice().tell(
         Notice::Conditions,

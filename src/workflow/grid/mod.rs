@@ -238,8 +238,11 @@ impl Draft {
     /// For a grid that no longer lies where the blade and its structure do.
     fn leave_blade_behind(&mut self) {
         use crate::case::blade::{BLADE, STRUCTURE};
-        let is_blade =
-            |base: &mut Node| layout::is_ours(base) && [BLADE, STRUCTURE].contains(&&*base.name);
+        let is_blade = |base: &mut Node| {
+            layout::is_ours(base)
+                && [BLADE, STRUCTURE]
+                    .contains(&base.name.trim_end_matches(|letter: char| letter.is_ascii_digit()))
+        };
         if self.root.children.extract_if(.., is_blade).count() > 0 {
             self.warnings.push("the blade's shapes and structure are left out, since they do not follow this change".into());
         }

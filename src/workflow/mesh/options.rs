@@ -1,7 +1,6 @@
 //! What `mesh` is asked for, and what it tells.
 
 use crate::mesher::MeshQuality;
-use crate::workflow::flow::FlowModel;
 use crate::{Error, Result};
 
 /// A size of grid.
@@ -99,8 +98,6 @@ pub struct MeshOptions {
     pub whole_path: bool,
     /// For a case that holds an aerofoil.
     pub aerofoil: AerofoilOptions,
-    /// The setting `model`. An aerofoil's grid for the Euler equations has no boundary layer.
-    pub model: Option<FlowModel>,
     /// Settings as [`set`](crate::set) takes them, for the new grid.
     pub settings: Vec<(String, String)>,
     /// Whether to replace an earlier mesh even if it has solutions, which are lost.

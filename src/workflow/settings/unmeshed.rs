@@ -8,7 +8,6 @@ use crate::convert::adpac;
 use crate::convert::settings::Echo;
 use crate::tree::Node;
 use crate::units::{Bare, PSI, Quantity, RANKINE, RPM, UnitSystem, figure, rpm_of_rate};
-use crate::workflow::mesh::is_due;
 use crate::{Error, Result};
 
 /// The settings that wait for a grid's boundaries.
@@ -44,7 +43,9 @@ pub(super) fn change(
     system: UnitSystem,
 ) -> Option<Result<Echo>> {
     let (place, name) = split(key).map_or((None, key), |(place, name)| (Some(place), name));
-    let name = named::find(name).filter(|_| is_due(root) && !["RPM", "ALPHA"].contains(&key))?.name;
+    let name = named::find(name)
+        .filter(|_| blade::is_unmeshed(root) && !["RPM", "ALPHA"].contains(&key))?
+        .name;
     let made = match (name, WAITING.iter().find(|own| own.0 == name)) {
         ("rpm", _) if is_from_geometry(root) => rpm(root, place, text),
         ("blades", _) if is_from_geometry(root) => blades(root, place, text),

@@ -13,10 +13,13 @@ use crate::util::{Output, Sandbox};
 pub type Point = Vector3<f64>;
 
 /// Imports and meshes `folder` as case.cgns.
-pub fn meshed(folder: impl AsRef<Path>, preset: &str) -> Sandbox {
+/// The grid that [`Sides`] reads.
+pub const COARSE_H: &str = "--preset coarse --topology h";
+
+pub fn meshed(folder: impl AsRef<Path>, flags: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.ok(&["import", folder.as_ref().to_str().unwrap(), "-o", "case.cgns"]);
-    sandbox.ok(&["mesh", "case.cgns", "--preset", preset]);
+    crate::passages::run(&sandbox, "mesh", flags);
     sandbox
 }
 
