@@ -25,7 +25,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         meshed, case = Path(folder, "meshed.cgns"), Path(folder, "case.cgns")
         run("import", data_folder() / "rotor37/legacy", "-o", meshed)
-        run("mesh", meshed)
+        run("mesh", meshed, "--topology", "h")
         run("solve", "flow", meshed, "--level", "2")
         for threads in ("1", "2"):
             deforming, solving = [], []

@@ -135,7 +135,7 @@ def main() -> None:
             # Costs are measured from a cold start.
             if name == "shapes" or not case.exists():
                 run("import", data_folder() / "rotor37/legacy", "-o", case, "--force")
-                run("mesh", case)
+                run("mesh", case, "--topology", "h")
             checks = list(PARTS[name](case))
             rows = [[*check[:3], "yes" if check[3] else "**no**"] for check in checks]
             write_table(name, markdown(["Check", "Found", "Bound", "Met"], rows))
