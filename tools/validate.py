@@ -232,9 +232,10 @@ def rotor_37_sources(data: Path, case: Path) -> Iterator[Row]:
     for source in (folder, data / "blades/rotor37_turbogrid"):
         run("import", source, "-o", case, "--force")
         run("set", case, *settings)
-        choke = solve(case)["mass_flow_kg_s"]
-        flags = ["--from=cold", "--set=exit_pressure=120kPa", f"--mass-flow={0.98 * choke}kg/s"]
-        found.append((choke, solve(case, *flags)["pressure_ratio"]))
+        choke = solve(case, "--cycles=100")["mass_flow_kg_s"]
+        flags = ["--from=cold", "--cycles=250", "--set=exit_pressure=120kPa"]
+        throttled = solve(case, *flags, f"--mass-flow={0.98 * choke}kg/s")
+        found.append((choke, throttled["pressure_ratio"]))
     for at, label in enumerate(("Choke flow, kg/s", "Pressure ratio at 98% of it")):
         yield Row(f"{label}, TurboGrid against blade_data", found[1][at], found[0][at], 0.5)
 

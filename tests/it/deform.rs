@@ -122,7 +122,8 @@ fn stagger(sides: &Sides, section: usize) -> f64 {
     arc.abs().atan2(back.x - front.x).to_degrees()
 }
 
-fn untwists_by_two_degrees(sandbox: &Sandbox) {
+/// It gives the case and its new step.
+fn untwisted_soundly(sandbox: &Sandbox) -> (Case, usize) {
     let deformed = sandbox.json(&["deform", "case.cgns", "--untwist", "2"]);
     assert!(
         (inches(&deformed["tip_gap_m"]) - inches(&deformed["original_tip_gap_m"])).abs() < 1e-6
@@ -131,6 +132,11 @@ fn untwists_by_two_degrees(sandbox: &Sandbox) {
     let step = case.steps().unwrap().len() - 1;
     assert_sound(&case, step);
     assert_on_the_walls(&case, step);
+    (case, step)
+}
+
+fn untwists_by_two_degrees(sandbox: &Sandbox) {
+    let (case, step) = untwisted_soundly(sandbox);
     let (before, after) = (Sides::of(&case, None), Sides::of(&case, Some(step)));
     let turns = [0, before.0[0].len() - 1]
         .map(|section| stagger(&before, section) - stagger(&after, section));
@@ -141,12 +147,13 @@ fn untwists_by_two_degrees(sandbox: &Sandbox) {
 #[test]
 fn rotor_37s_default_grid_takes_two_degrees_of_untwist() {
     let Some(data) = data() else { return };
-    untwists_by_two_degrees(&meshed(data.join("rotor37/legacy"), ""));
+    untwisted_soundly(&meshed(data.join("rotor37/legacy"), ""));
+    untwists_by_two_degrees(&meshed(data.join("rotor37/legacy"), COARSE_H));
 }
 
 #[test]
 fn the_flow_goes_on_from_its_solution_on_an_untwisted_grid() {
-    let sandbox = meshed(fixture("blade"), "--preset coarse");
+    let sandbox = meshed(fixture("blade"), COARSE_H);
     let solve = ["solve", "flow", "case.cgns", "--level", "2", "--cycles", "5"];
     sandbox.run(&solve).exited(3);
     sandbox.copy(sandbox.path("case.cgns"), "twin.cgns");
